@@ -1,14 +1,17 @@
-//! Opens a file as people save it: gzipped or not, with a byte-order mark, in UTF-16 or Windows-1252.
+//! Opens a file as people save it: gzipped or not, with a byte-order mark, in UTF-16 or Windows-1252,
+//! and with any line ends.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Chain, Cursor, Read};
 use std::path::Path;
 
 use bytesize::ByteSize;
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use super::encoding::decode_legacy;
 use super::{Context, Error, Result};
 
 type Reader<'a> = Box<dyn Read + Send + 'a>;
@@ -74,7 +77,8 @@ impl<'a> Input<'a> {
     }
 
     /// Reads a file of at most `limit` bytes as text. `declared` is the encoding that the file
-    /// names for itself; with none, it is UTF-8 if it can be and Windows-1252 otherwise.
+    /// names for itself; with none, it is UTF-8 if it can be and Windows-1252 otherwise. UTF-8 with
+    /// a stray byte is an error. A line that ends in a lone CR gets an LF in its place.
     pub(crate) fn into_text(
         mut self,
         limit: u64,
@@ -87,23 +91,40 @@ impl<'a> Input<'a> {
             let message = format!("the file is larger than the limit of {}", ByteSize(limit));
             return Err(Error::limit(message).in_file(&self.name));
         }
+        replace_lone_returns(&mut bytes);
         // A byte-order mark outranks a declaration, which editors leave as it was.
         let legacy =
             |encoding: &&'static Encoding| !self.unicode && encoding.output_encoding() != UTF_8;
         if let Some(encoding) = declared.filter(legacy) {
             return Ok(encoding.decode_without_bom_handling(&bytes).0.into_owned());
         }
-        Ok(String::from_utf8(bytes).unwrap_or_else(|error| {
-            context.note(format!(
-                "{} is not UTF-8, so it is read as Windows-1252",
-                self.name
-            ));
-            WINDOWS_1252
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into_owned()
-        }))
+        String::from_utf8(bytes).or_else(|error| {
+            let (text, remark) = decode_legacy(error.as_bytes(), self.unicode)
+                .map_err(|error| error.in_file(&self.name))?;
+            context.note(format!("{} {remark}", self.name));
+            Ok(text)
+        })
     }
+}
+
+/// Puts an LF in the place of each CR that ends a line on its own. Every byte keeps its offset.
+fn replace_lone_returns(bytes: &mut [u8]) {
+    let mut next = 0;
+    while let Some(distance) = memchr::memchr(b'\r', &bytes[next..]) {
+        next += distance + 1;
+        if bytes.get(next) != Some(&b'\n') {
+            bytes[next - 1] = b'\n';
+        }
+    }
+}
+
+/// Does [`replace_lone_returns`] for text that a caller of the library has read on its own.
+pub(crate) fn without_lone_returns(text: &str) -> Cow<'_, str> {
+    if text.split('\r').skip(1).all(|rest| rest.starts_with('\n')) {
+        return Cow::Borrowed(text);
+    }
+    let lines = text.split("\r\n").map(|line| line.replace('\r', "\n"));
+    Cow::Owned(Vec::from_iter(lines).join("\r\n"))
 }
 
 impl Read for Input<'_> {

@@ -2,6 +2,7 @@
 
 mod context;
 mod count;
+pub(crate) mod encoding;
 mod error;
 mod hint;
 mod id;

@@ -140,6 +140,6 @@ pub(super) fn out_of_memory(limit: Option<u64>) -> ! {
         );
     }
     let _ = writeln!(stderr, "\nhelp: {}", memory_advice().spelt(flag));
-    let _no_more_files = output::abandon();
+    let _no_more_files = output::abandon_in_haste();
     std::process::exit(EXIT_LIMIT.into())
 }

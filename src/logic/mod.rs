@@ -28,7 +28,7 @@ mod syntax;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::base::input::Input;
+use crate::base::input::{Input, without_lone_returns};
 use crate::base::{Context, Error, Result, output};
 use crate::lts::{Labels, Lts, Transition};
 pub(crate) use alphabet::LabelSet;
@@ -111,6 +111,7 @@ impl Formula {
     }
 
     fn parse_in(language: Language, text: &str, name: &str) -> Result<Self> {
+        let text = &*without_lone_returns(text);
         let parse =
             || syntax::parse_formula(text, language).map_err(|fault| fault.into_error(text, name));
         let (terms, root, own_data) = on_deep_stack(text.len(), parse)?;
@@ -141,6 +142,7 @@ impl Formula {
 impl Data {
     /// Parses an mCRL2 specification, and skips its actions and processes. Messages call it `name`.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
+        let text = &*without_lone_returns(text);
         let parse =
             || syntax::parse_specification(text).map_err(|fault| fault.into_error(text, name));
         Ok(Self(Arc::new(on_deep_stack(text.len(), parse)?)))

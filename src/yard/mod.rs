@@ -17,7 +17,7 @@ pub(crate) mod write;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::base::input::Input;
+use crate::base::input::{Input, without_lone_returns};
 use crate::base::output::without_gz;
 use crate::base::{Context, Error, Location, Message, Result};
 use crate::net::{Net, SectionId};
@@ -78,6 +78,7 @@ impl Yard {
     /// Parses the text of a yard file or of a snapshot. `file` is the name that errors give it, and
     /// its stem names a yard that has no `name`.
     pub fn parse(text: &str, file: &str) -> Result<Self> {
+        let text = &*without_lone_returns(text);
         let yard = if snapshot::is_json(text.as_bytes()) {
             Self::from_snapshot(text, file)
         } else {

@@ -32,6 +32,7 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
             encoding_rs::WINDOWS_1252.encode(text).0.into_owned(),
         ),
         ("CRLF", text.replace('\n', "\r\n").into()),
+        ("CR", text.replace('\n', "\r").into()),
         ("trailing blanks", text.replace('\n', " \t\n").into()),
         ("no final newline", text.trim_end().into()),
         ("gzip", gzip.finish().unwrap()),

@@ -1,12 +1,15 @@
 //! The command line as a stranger meets it.
 
 mod build;
+mod encodings;
 mod everyday_files;
 mod flag_names;
 mod limits;
 mod manual;
 #[cfg(unix)]
 mod nothing_lost;
+#[cfg(unix)]
+mod redirection;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -4,11 +4,11 @@ use std::fs;
 use std::io::Write;
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use crate::names_in;
-use crate::support::{sample, shell, stderr, stdout, yardnet};
+use crate::support::{sample, shell, stderr, stdout, with_default_signals, yardnet};
 
 /// A folder with one file, `oneway8.aut`.
 fn folder_with_old_file() -> tempfile::TempDir {
@@ -53,10 +53,10 @@ fn a_full_device_is_an_error() {
 
 #[test]
 fn an_old_file_survives_ctrl_c_and_kill() {
-    for (signal, code) in [("-INT", 2), ("-TERM", 15)] {
+    for (signal, code) in [("-INT", 2), ("-TERM", 15), ("-HUP", 1)] {
         let folder = folder_with_old_file();
         let mut command = Command::new(env!("CARGO_BIN_EXE_yardnet"));
-        command
+        with_default_signals(&mut command)
             .current_dir(&folder)
             .arg("unfold")
             .arg(sample("roundtrip8"));
@@ -75,30 +75,48 @@ fn an_old_file_survives_ctrl_c_and_kill() {
     }
 }
 
+/// Starts a command that reads a yard from its input, and sends it `signal` before that input ends.
+fn signalled_while_reading(command: &mut Command, signal: &str) -> Child {
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+    // This is more than a pipe holds, so the write returns only once yardnet is reading.
+    let padding = "# more to come\n".repeat(10_000);
+    let input = child.stdin.as_mut().unwrap();
+    write!(input, "[[train]]\nmission = [1, 2]\n{padding}").unwrap();
+    shell(&format!("kill -s {signal} {}", child.id()))
+        .assert()
+        .success();
+    child
+}
+
 #[test]
 fn input_that_ctrl_c_cuts_short_replaces_no_file() {
     let folder = folder_with_old_file();
     let mut command = Command::new(env!("CARGO_BIN_EXE_yardnet"));
-    command
+    with_default_signals(&mut command)
         .current_dir(&folder)
         .args(["unfold", "-", "-o", "oneway8.aut"]);
-    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-    // More than a pipe holds, so the write returns only once yardnet is reading.
-    let yard = format!(
-        "[[train]]\nmission = [1, 2]\n{}",
-        "# more to come\n".repeat(10_000)
-    );
-    child
-        .stdin
-        .as_mut()
-        .unwrap()
-        .write_all(yard.as_bytes())
-        .unwrap();
-    shell(&format!("kill -INT {}", child.id()))
-        .assert()
-        .success();
+    let mut child = signalled_while_reading(&mut command, "INT");
     assert_eq!(child.wait().unwrap().signal(), Some(2));
     assert_untouched(&folder);
+}
+
+#[test]
+fn a_signal_that_is_inherited_as_ignored_stays_ignored() {
+    for signal in ["INT", "HUP", "TERM"] {
+        let folder = folder_with_old_file();
+        let script = format!("trap '' {signal}; exec \"$0\" unfold - -o oneway8.aut --quiet");
+        let mut command = Command::new("sh");
+        command
+            .current_dir(&folder)
+            .args(["-c", &script, env!("CARGO_BIN_EXE_yardnet")]);
+        let child = signalled_while_reading(command.stdout(Stdio::null()), signal);
+        assert!(
+            child.wait_with_output().unwrap().status.success(),
+            "{signal}"
+        );
+        let written = fs::read_to_string(folder.path().join("oneway8.aut")).unwrap();
+        assert!(written.starts_with("des (0,2,2)"), "{written}");
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use serde_json::Value;
 use tempfile::TempDir;
 
-use crate::support::{sample, stderr, stdout};
+use crate::support::{sample, stderr, stdout, with_default_signals};
 
 /// Starts a child of its own, reports both process ids, and never ends.
 const HANGS: &str = r#"
@@ -222,7 +222,9 @@ fn the_time_limit_ends_a_checker_and_its_children() {
 fn no_signal_leaves_a_process_or_a_file_behind() {
     for signal in ["INT", "TERM", "KILL"] {
         let mocks = Mocks::new(&[("tlc", HANGS)]);
-        let child = mocks.command(&[]).stderr(Stdio::piped()).spawn().unwrap();
+        let mut command = mocks.command(&[]);
+        with_default_signals(&mut command).stderr(Stdio::piped());
+        let child = command.spawn().unwrap();
         wait_until(|| mocks.path("pids").exists());
         let kill = format!("kill -s {signal} {}", child.id());
         let killed = Command::new("sh").args(["-c", &kill]).status();

@@ -22,6 +22,23 @@ pub fn yardnet() -> assert_cmd::Command {
     command
 }
 
+/// Has the child start with no signal ignored, even if the tests were started in the background.
+#[cfg(unix)]
+#[allow(unsafe_code)]
+pub fn with_default_signals(command: &mut std::process::Command) -> &mut std::process::Command {
+    use std::os::unix::process::CommandExt;
+
+    // SAFETY: `signal` is async-signal-safe, so it may be called between fork and exec.
+    unsafe {
+        command.pre_exec(|| {
+            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+                libc::signal(signal, libc::SIG_DFL);
+            }
+            Ok(())
+        })
+    }
+}
+
 /// A shell script in which `$0` is the `yardnet` binary, run from the project's root.
 pub fn shell(script: &str) -> assert_cmd::Command {
     let mut command = assert_cmd::Command::new("sh");
