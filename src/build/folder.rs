@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::base::output::{Batch, Sink};
+use crate::base::output::{Batch, Sink, clear_of_devices};
 use crate::base::{Context, Error, Result};
 
 pub(super) struct Folder {
@@ -72,6 +72,6 @@ pub(super) fn file_name(name: &str) -> String {
     safe.truncate(safe.floor_char_boundary(LONGEST));
     match safe.trim_matches(['.', ' ']).trim_start_matches('-') {
         "" => "yard".to_owned(),
-        trimmed => trimmed.to_owned(),
+        trimmed => clear_of_devices(trimmed.to_owned()),
     }
 }

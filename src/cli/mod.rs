@@ -109,7 +109,7 @@ pub fn main() -> ExitCode {
     if crate::crosscheck::clean_up_if_asked() {
         return ExitCode::SUCCESS;
     }
-    let outcome = run(Cli::parse());
+    let outcome = on_usual_stack(|| run(Cli::parse()));
     signals::obey();
     progress::end_phase();
     match outcome {
@@ -125,6 +125,17 @@ pub fn main() -> ExitCode {
             .into()
         }
     }
+}
+
+/// Windows gives the main thread a stack of 1 MiB. The limits on nesting are set for the 8 MiB that
+/// other systems give it.
+fn on_usual_stack(work: impl FnOnce() -> Result<Outcome> + Send + 'static) -> Result<Outcome> {
+    if !cfg!(windows) {
+        return work();
+    }
+    let worker = std::thread::Builder::new().stack_size(8 << 20);
+    let ended = worker.spawn(work)?.join();
+    ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
 fn run(cli: Cli) -> Result<Outcome> {

@@ -75,8 +75,8 @@ impl Command {
             (chosen, _) => chosen.unwrap_or(Format::Html),
         };
         let net = load::net(&self.yard, &self.selection, console)?;
-        let usual =
-            || PathBuf::from(ascii_words([net.name()]).concat()).with_extension(format.extension());
+        let stem = output::clear_of_devices(ascii_words([net.name()]).concat());
+        let usual = || PathBuf::from(stem).with_extension(format.extension());
         let path = self.output.unwrap_or_else(usual);
         let (content, headline, mut json) = match format {
             Format::Svg => (

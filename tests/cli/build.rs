@@ -76,7 +76,8 @@ fn the_sample_in_out_is_current() {
 
 #[test]
 fn a_name_cannot_lead_out_of_the_folder() {
-    for name in ["../../up", "/tmp/elsewhere", "..", "a\\\\b", "-", "\\u0000"] {
+    let paths = ["../../up", "/tmp/elsewhere", "..", "a\\\\b", "-", "\\u0000"];
+    for name in paths.into_iter().chain(["C:up", "nul", "Aux.1", "com1"]) {
         let root = tempfile::tempdir().unwrap();
         let here = root.path().join("here");
         fs::create_dir(&here).unwrap();

@@ -12,6 +12,8 @@ mod nothing_lost;
 mod redirection;
 #[path = "../support/mod.rs"]
 mod support;
+#[cfg(windows)]
+mod windows;
 
 use std::collections::BTreeSet;
 use std::path::Path;

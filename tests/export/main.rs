@@ -4,6 +4,8 @@ mod checkers;
 mod command;
 #[cfg(unix)]
 mod crosscheck;
+#[cfg(windows)]
+mod crosscheck_windows;
 mod models;
 #[path = "../support/mod.rs"]
 mod support;

@@ -1,5 +1,6 @@
 //! Users' names, made safe as comments, as module names and as words of a shell command.
 
+use crate::base::output::clear_of_devices;
 use crate::base::words::{ascii_words, one_line};
 use crate::base::{Error, Result};
 use crate::export::options::Format;
@@ -54,7 +55,7 @@ pub(in crate::export) fn module_name(name: &str) -> String {
     let word = ascii_words([name]).remove(0);
     let capitals = !word.contains(|c: char| c.is_ascii_lowercase());
     if is_lnt_name(&word) && is_tla_name(&word) && !capitals && !is_among(B_KEYWORDS, &word) {
-        word
+        clear_of_devices(word)
     } else {
         format!("yard_{word}")
     }
