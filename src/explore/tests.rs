@@ -39,18 +39,13 @@ fn engines<'n>(net: &'n Net, job: Job<'_>, context: &Context) -> Vec<Box<dyn Sta
 
 fn assert_census(yard: &RandomYard) {
     let (net, naive, context) = (yard.net(), NaiveSpace::of(yard), Context::default());
-    let expected = [
-        naive.graph.node_count(),
-        naive.graph.edge_count(),
-        naive.deadlocks().len(),
-        naive.doomed_states().len(),
-    ];
-    assert!(least_states(&net) <= expected[0] as u64);
+    let expected = naive.counts();
+    assert!(least_states(&net) <= expected[0]);
     let ends = naive.bad_ends();
     for mut space in engines(&net, Job::Census, &context) {
         let census = space.census(Tracing::Exhaustive, &context).unwrap();
         let found = census.counts.named().map(|(_, count)| count.saturated());
-        assert_eq!(found, expected.map(|count| count as u64));
+        assert_eq!(found, expected);
         let trace = census.run.unwrap().moves;
         assert_eq!(
             trace.len(),

@@ -1,7 +1,7 @@
 //! What can be said of the models with no outside tool.
 
-use yardnet::ErrorKind;
 use yardnet::export::{Format, Options, Style, export};
+use yardnet::{Context, ErrorKind};
 
 use crate::yards::{self, Case, GUARDS, MIXED, NAMES, TWO_ENDS};
 
@@ -37,7 +37,7 @@ fn variants() -> impl Iterator<Item = (Options, String, &'static [&'static str])
 fn every_model_is_ascii_and_opens_with_how_to_verify_it() {
     for case in yards::all() {
         for (options, name, _) in variants() {
-            let files = export(&case.net(), options, &name, &yardnet::Context::default()).unwrap();
+            let files = export(&case.net(), options, &name, &Context::default()).unwrap();
             let opening: String = files[0].text.lines().take(14).collect();
             for phrase in ["Verify it", &name, "states"] {
                 assert!(opening.contains(phrase), "{} {options:?}", case.name);
@@ -67,7 +67,7 @@ fn names_change_nothing_but_comments() {
                 &Case::new("", yard, "").net(),
                 options,
                 &name,
-                &yardnet::Context::default(),
+                &Context::default(),
             )
             .unwrap();
             files[0].text.clone()
@@ -90,7 +90,7 @@ fn names_change_nothing_but_comments() {
 fn a_header_says_when_its_logic_misses_stuck_trains() {
     for (options, name, _) in variants() {
         let warns = |case: Case| {
-            let files = export(&case.net(), options, &name, &yardnet::Context::default()).unwrap();
+            let files = export(&case.net(), options, &name, &Context::default()).unwrap();
             files[0].text.contains("`yardnet check` finds those")
         };
         let weak = ["model.pml", "model.csp", "model.xta"].contains(&name.as_str());
@@ -127,13 +127,7 @@ fn a_module_has_the_name_of_its_file() {
         (Format::B, "first.mch", "MACHINE yard_first"),
         (Format::B, "2 Süd.mch", "MACHINE yard_2_Sud"),
     ] {
-        let files = export(
-            &net,
-            Options::new(format),
-            name,
-            &yardnet::Context::default(),
-        )
-        .unwrap();
+        let files = export(&net, Options::new(format), name, &Context::default()).unwrap();
         assert!(files[0].text.lines().any(|it| it == line), "{name}");
     }
 }
@@ -150,21 +144,9 @@ fn a_file_name_that_no_module_can_have_is_refused_with_one_that_works() {
         (Format::Lnt, "a__b.lnt", "a_b.lnt"),
         (Format::Lnt, "gare é.lnt", "gare_e.lnt"),
     ] {
-        let error = export(
-            &net,
-            Options::new(format),
-            name,
-            &yardnet::Context::default(),
-        )
-        .unwrap_err();
+        let error = export(&net, Options::new(format), name, &Context::default()).unwrap_err();
         assert_eq!(error.help(), Some(&*format!("call the file {better}")));
-        export(
-            &net,
-            Options::new(format),
-            better,
-            &yardnet::Context::default(),
-        )
-        .unwrap();
+        export(&net, Options::new(format), better, &Context::default()).unwrap();
     }
 }
 
@@ -175,7 +157,7 @@ fn a_model_cannot_have_the_name_of_its_companion() {
         &net,
         Options::new(Format::Uppaal),
         "model.Q",
-        &yardnet::Context::default(),
+        &Context::default(),
     )
     .unwrap_err();
     assert_eq!(error.help(), Some("end the model's name in .xta"));
@@ -190,11 +172,11 @@ fn more_trains_than_spin_has_processes_need_the_sequential_style() {
         &net,
         promela.style(Style::Parallel),
         "a.pml",
-        &yardnet::Context::default(),
+        &Context::default(),
     )
     .unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Limit);
-    export(&net, promela, "a.pml", &yardnet::Context::default()).unwrap();
+    export(&net, promela, "a.pml", &Context::default()).unwrap();
 }
 
 #[test]
@@ -209,7 +191,7 @@ fn lnt_widens_its_numbers_only_where_eight_bits_are_too_few() {
             &case.unwrap().net(),
             Options::new(Format::Lnt),
             "a.lnt",
-            &yardnet::Context::default(),
+            &Context::default(),
         )
         .unwrap();
         let has = |pragma| files[0].text.contains(pragma);
@@ -228,7 +210,7 @@ fn lnt_csp_and_umc_are_as_last_read() {
         ("two_ends", Case::new("", TWO_ENDS, "")),
     ] {
         for (options, name, _) in variants().filter(|it| unchecked.contains(&it.1.as_str())) {
-            let files = export(&case.net(), options, &name, &yardnet::Context::default()).unwrap();
+            let files = export(&case.net(), options, &name, &Context::default()).unwrap();
             let parallel = options == options.style(Style::Parallel);
             let (style, shown) = if parallel {
                 ("parallel", &files[..1])

@@ -4,8 +4,8 @@ use proptest::prelude::*;
 use yardnet::Context;
 
 use crate::naive::{self, RandomNet};
-use crate::pnml::{self, arc, capped_place, check, file, graph, on_threads, place, transition};
-use crate::support::seeded;
+use crate::pnml::{self, arc, capped_place, check, file, graph, place, transition};
+use crate::support::{on_threads, seeded};
 
 fn assert_agrees(net: &RandomNet, naive: &naive::Graph) {
     let (read, context) = (pnml::read(file(&net.body())), Context::default());

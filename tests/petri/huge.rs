@@ -5,8 +5,8 @@ use yardnet::petri::Questions;
 use yardnet::{Context, Count, EngineKind, ErrorKind};
 
 use crate::naive::{self, RandomNet};
-use crate::pnml::{self, analyse, arc, check, file, on_threads, place, transition};
-use crate::support::{json, seeded, yardnet};
+use crate::pnml::{self, analyse, arc, check, file, place, transition};
+use crate::support::{json, on_threads, seeded, yardnet};
 
 /// Returns a net of `count` copies of `net` that have nothing to do with each other.
 fn copies(net: &RandomNet, count: usize) -> RandomNet {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use yardnet::{Context, EngineKind, ErrorKind, Net, Selection, Verdict, Yard};
 
-use crate::pnml::on_threads;
+use crate::support::{counts, on_threads};
 
 fn net(toml: &str) -> Net {
     Net::new(
@@ -16,15 +16,6 @@ fn net(toml: &str) -> Net {
 
 fn check(toml: &str) -> Verdict {
     yardnet::check(&net(toml), &Context::default()).unwrap()
-}
-
-fn counts(verdict: &Verdict) -> [u64; 4] {
-    [
-        verdict.states,
-        verdict.transitions,
-        verdict.deadlocks,
-        verdict.doomed,
-    ]
 }
 
 fn train(cyclic: bool, mission: impl IntoIterator<Item = u64>) -> String {

@@ -1,10 +1,10 @@
 //! Small PNML texts, and what yardnet makes of them.
 
-use std::sync::{Arc, Mutex};
-
 use yardnet::lts::Lts;
 use yardnet::petri::{Analysis, PetriNet, PetriVerdict, Questions, ReadOptions};
-use yardnet::{Context, Error, Observer};
+use yardnet::{Context, Error};
+
+use crate::support::with_notes;
 
 /// A file whose third line is the first of `body`.
 pub fn file(body: &str) -> String {
@@ -68,15 +68,6 @@ pub fn triples(lts: &Lts) -> Vec<(usize, String, usize)> {
     lts.states().flat_map(of_state).collect()
 }
 
-#[derive(Default)]
-struct Notes(Mutex<String>);
-
-impl Observer for Notes {
-    fn note(&self, message: &str) {
-        *self.0.lock().unwrap() += message;
-    }
-}
-
 /// The LTS as `0 a 1, 1 b 0`, and all the notes.
 pub fn graph_and_notes(bytes: impl AsRef<[u8]>) -> (String, String) {
     graph_with(bytes, &ReadOptions::default()).unwrap()
@@ -91,14 +82,12 @@ pub fn graph_with(
     bytes: impl AsRef<[u8]>,
     options: &ReadOptions,
 ) -> Result<(String, String), Error> {
-    let notes = Arc::new(Notes::default());
-    let context = Context::default().with_observer(notes.clone());
-    let lts = PetriNet::from_reader_with("net.pnml", bytes.as_ref(), options, &context)?
-        .unfold(&context)?;
-    let lines: Vec<String> = (triples(&lts).iter())
+    let (lts, notes) = with_notes(|context| {
+        PetriNet::from_reader_with("net.pnml", bytes.as_ref(), options, context)?.unfold(context)
+    });
+    let lines: Vec<String> = (triples(&lts?).iter())
         .map(|(source, label, target)| format!("{source} {label} {target}"))
         .collect();
-    let notes = notes.0.lock().unwrap().clone();
     Ok((lines.join(", "), notes))
 }
 
@@ -107,9 +96,4 @@ pub fn graph(bytes: impl AsRef<[u8]>) -> String {
     let (graph, notes) = graph_and_notes(bytes);
     assert_eq!(notes, "");
     graph
-}
-
-pub fn on_threads<T: Send>(threads: usize, job: impl FnOnce() -> T + Send) -> T {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.unwrap().install(job)
 }

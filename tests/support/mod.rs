@@ -11,6 +11,9 @@ mod seed;
 
 use std::path::{Path, PathBuf};
 use std::process::Output;
+use std::sync::{Arc, Mutex};
+
+use yardnet::{Context, Observer, Verdict};
 
 #[allow(unused_imports)]
 pub use seed::seeded;
@@ -62,6 +65,48 @@ pub fn shared(path: &str) -> PathBuf {
         .join(path);
     assert!(path.exists(), "{} is missing", path.display());
     path
+}
+
+/// Splits a table with tabs between its cells into rows, and leaves out its heading.
+pub fn rows(table: &str) -> Vec<Vec<String>> {
+    let cells = |line: &str| line.split('\t').map(str::to_owned).collect();
+    table.lines().skip(1).map(cells).collect()
+}
+
+/// Returns the [`rows`] of a table in the reference material.
+pub fn shared_rows(path: &str) -> Vec<Vec<String>> {
+    rows(&std::fs::read_to_string(shared(path)).unwrap())
+}
+
+/// Returns the numbers of states, transitions, deadlocks and doomed states.
+pub fn counts(verdict: &Verdict) -> [u64; 4] {
+    [
+        verdict.states,
+        verdict.transitions,
+        verdict.deadlocks,
+        verdict.doomed,
+    ]
+}
+
+#[derive(Default)]
+struct Notes(Mutex<String>);
+
+impl Observer for Notes {
+    fn note(&self, message: &str) {
+        *self.0.lock().unwrap() += &format!("{message}\n");
+    }
+}
+
+/// Returns what `work` returns, and its notes, one on each line.
+pub fn with_notes<T>(work: impl FnOnce(&Context) -> T) -> (T, String) {
+    let notes = Arc::new(Notes::default());
+    let result = work(&Context::default().with_observer(notes.clone()));
+    (result, notes.0.lock().unwrap().clone())
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.unwrap().install(work)
 }
 
 pub fn stdout(output: &Output) -> String {

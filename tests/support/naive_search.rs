@@ -114,6 +114,17 @@ impl<S: Clone + Hash + Ord> NaiveSpace<S> {
         }
     }
 
+    /// Returns the numbers of states, transitions, deadlocks and doomed states.
+    pub fn counts(&self) -> [u64; 4] {
+        [
+            self.graph.node_count(),
+            self.graph.edge_count(),
+            self.deadlocks().len(),
+            self.doomed_states().len(),
+        ]
+        .map(|count| count as u64)
+    }
+
     pub fn deadlocks(&self) -> Vec<NodeIndex> {
         self.graph.externals(petgraph::Outgoing).collect()
     }

@@ -6,12 +6,7 @@ use yardnet::{Context, Net, Selection, Verdict, Yard, check};
 use crate::support::{self, stdout, yardnet};
 
 /// Each row has a yard, options, and five counts, of which `?` was not computed.
-fn assert_rows(table: &str) {
-    let rows: Vec<Vec<&str>> = table
-        .lines()
-        .skip(1)
-        .map(|line| line.split('\t').collect())
-        .collect();
+fn assert_rows(rows: Vec<Vec<String>>) {
     assert!(rows.len() > 20);
     for row in rows {
         let options = row[1].split(' ').filter(|&option| option != "-");
@@ -35,13 +30,13 @@ fn assert_rows(table: &str) {
 
 #[test]
 fn the_sample_yards_have_their_known_counts() {
-    assert_rows(include_str!("expected.tsv"));
+    assert_rows(support::rows(include_str!("expected.tsv")));
 }
 
 #[test]
 #[ignore = "needs ../shared, and 4 GB of memory"]
 fn every_reference_row_matches_the_whole_metro_included() {
-    assert_rows(&std::fs::read_to_string(support::shared("yards/expected.tsv")).unwrap());
+    assert_rows(support::shared_rows("yards/expected.tsv"));
 }
 
 #[test]

@@ -29,12 +29,7 @@ fn yards() -> Vec<GeneralYard> {
 fn the_hashed_and_symbolic_engines_agree_with_the_naive_search_on_general_yards() {
     for yard in yards() {
         let (space, net, text) = (yard.space(), yard.net(), yard.toml());
-        let expected = [
-            space.graph.node_count(),
-            space.graph.edge_count(),
-            space.deadlocks().len(),
-            space.doomed_states().len(),
-        ];
+        let expected = space.counts();
         let nearest = space
             .bad_ends()
             .iter()
@@ -44,17 +39,8 @@ fn the_hashed_and_symbolic_engines_agree_with_the_naive_search_on_general_yards(
         for engine in [EngineKind::Hashed, EngineKind::Symbolic] {
             let context = Context::default().with_engine(engine);
             let found = check(&net, &context).unwrap();
-            let counts = [
-                found.states,
-                found.transitions,
-                found.deadlocks,
-                found.doomed,
-            ];
-            assert_eq!(
-                counts,
-                expected.map(|count| count as u64),
-                "{engine}\n{text}"
-            );
+            let counts = support::counts(&found);
+            assert_eq!(counts, expected, "{engine}\n{text}");
             assert_eq!(
                 (found.trace.len(), found.shortest, found.engine),
                 (nearest.unwrap_or(0), true, Some(engine)),
@@ -300,12 +286,7 @@ fn the_search_for_a_trace_is_bounded_and_never_loses_the_verdict() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_large_reference_yard_has_its_exact_counts() {
-    let table = std::fs::read_to_string(support::shared("yards/large.tsv")).unwrap();
-    let rows: Vec<Vec<&str>> = table
-        .lines()
-        .skip(1)
-        .map(|line| line.split('\t').collect())
-        .collect();
+    let rows = support::shared_rows("yards/large.tsv");
     assert!(rows.len() >= 9);
     for row in rows {
         let context = Context::default();

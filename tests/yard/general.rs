@@ -10,7 +10,7 @@ use yardnet::{
 };
 
 use crate::support::general_yard::{GeneralYard, general_yards};
-use crate::support::yardnet;
+use crate::support::{self, yardnet};
 
 pub fn net(text: &str) -> Net {
     let yard = Yard::parse(text, "test.toml").unwrap_or_else(|error| panic!("{error}\n{text}"));
@@ -40,22 +40,12 @@ fn check_agrees_with_the_naive_search() {
     let mut holding = 0;
     for yard in general_yards(300, 3) {
         let (space, text) = (yard.space(), yard.toml());
-        let expected = [
-            space.graph.node_count(),
-            space.graph.edge_count(),
-            space.deadlocks().len(),
-            space.doomed_states().len(),
-        ];
+        let expected = space.counts();
         let bad = space.bad_ends();
         for engine in [EngineKind::Hashed, EngineKind::Symbolic] {
             let verdict = check(&yard.net(), &Context::default().with_engine(engine)).unwrap();
-            let found = [
-                verdict.states,
-                verdict.transitions,
-                verdict.deadlocks,
-                verdict.doomed,
-            ];
-            assert_eq!(found, expected.map(|count| count as u64), "{text}");
+            let found = support::counts(&verdict);
+            assert_eq!(found, expected, "{text}");
             let ends = yard.replay(yard.start(), &verdict.trace);
             let shortest = bad.iter().map(|end| space.depth[end.index()]).min();
             assert_eq!(verdict.trace.len(), shortest.unwrap_or(0), "{text}");

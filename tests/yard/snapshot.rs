@@ -116,19 +116,9 @@ fn random_snapshots_have_the_naive_counts_and_export_the_same_lts() {
     for file in random_snapshots(160) {
         let (space, net) = (NaiveSnapshot::of(&file).space(), net(&file.to_string()));
         let verdict = check(&net, &Context::default()).unwrap();
-        let expected = [
-            space.graph.node_count(),
-            space.graph.edge_count(),
-            space.deadlocks().len(),
-            space.doomed_states().len(),
-        ];
-        let found = [
-            verdict.states,
-            verdict.transitions,
-            verdict.deadlocks,
-            verdict.doomed,
-        ];
-        assert_eq!(found, expected.map(|count| count as u64), "{file}");
+        let expected = space.counts();
+        let found = support::counts(&verdict);
+        assert_eq!(found, expected, "{file}");
         assert_eq!(
             aut(&crate::general::net(&exported(&net))),
             aut(&net),
@@ -190,11 +180,9 @@ fn the_schedules_of_random_snapshots_replay() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_public_snapshots_have_their_published_verdicts_and_counts() {
-    let table =
-        std::fs::read_to_string(support::shared("corpus/dispatching/expected.tsv")).unwrap();
-    assert!(table.lines().count() > 40);
-    for row in table.lines().skip(1) {
-        let row: Vec<&str> = row.split('\t').collect();
+    let rows = support::shared_rows("corpus/dispatching/expected.tsv");
+    assert!(rows.len() >= 40);
+    for row in rows {
         let path = support::shared(&format!("corpus/dispatching/{}", row[0]));
         let mut text = String::new();
         flate2::read::GzDecoder::new(std::fs::File::open(&path).unwrap())

@@ -81,9 +81,18 @@ impl Diagram {
 
     /// For each node, the sum of the path down from it that `better` prefers.
     pub(super) fn extremes(&self, sum: &WeightedSum, better: impl Fn(u64, u64) -> u64) -> Vec<u64> {
+        self.extremes_by(|variable| sum.row(variable), better)
+    }
+
+    /// Like [`extremes`](Self::extremes), where `terms` gives what each value of a variable adds.
+    pub(super) fn extremes_by<Term: Fn(u32) -> u64>(
+        &self,
+        terms: impl Fn(VariableId) -> Term,
+        better: impl Fn(u64, u64) -> u64,
+    ) -> Vec<u64> {
         let mut extremes = vec![0; self.node_count()];
         for level in self.levels().rev() {
-            let term = sum.row(self.variable(level));
+            let term = terms(self.variable(level));
             for node in self.level(level) {
                 let sums = self
                     .edges(node)

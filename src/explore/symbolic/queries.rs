@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 use super::forest::{EMPTY, EVERYTHING, TERMINAL};
 use super::reachability::Events;
 use super::relation::{Direction, END, LinkId, Relation};
-use super::{Diagram, EventId, Halting, Reachability, Set, System};
+use super::{Diagram, EventId, Halting, Reachability, Set, System, VariableId};
 use crate::base::Count;
 
 impl Reachability {
@@ -139,17 +139,10 @@ impl Diagram {
 
     /// Returns the largest sum of a state's values, each multiplied by the weight of its variable.
     pub(crate) fn largest_sum(&self, weights: &[u64]) -> u64 {
-        let mut below = vec![0; self.node_count()];
-        for level in self.levels().rev() {
-            let weight = weights[self.variable(level).index()];
-            for node in self.level(level) {
-                let sums = self
-                    .edges(node)
-                    .iter()
-                    .map(|&(value, child)| weight * u64::from(value) + below[child as usize]);
-                below[node as usize] = sums.max().unwrap_or(0);
-            }
-        }
-        below[0]
+        let terms = |variable: VariableId| {
+            let weight = weights[variable.index()];
+            move |value: u32| weight * u64::from(value)
+        };
+        self.extremes_by(terms, u64::max)[0]
     }
 }

@@ -211,13 +211,7 @@ impl Reachability {
 
     /// Prepares `events` to be fired backwards.
     pub(crate) fn backwards(&mut self, events: impl IntoIterator<Item = EventId>) -> Events {
-        Events(Relation::new(
-            &mut self.forest,
-            &self.system,
-            &self.order,
-            events,
-            Direction::Backward,
-        ))
+        self.backwards_in(&Arc::clone(&self.system), events)
     }
 
     /// The states of `within` that one of `events` leads to from `set`, in their direction.
