@@ -55,6 +55,16 @@ pub enum Hint {
     Mark,
     /// The data specification of a formula.
     Data,
+    /// Divergence-preserving weak bisimilarity as the equivalence.
+    DivergenceWeak,
+    /// Simulation as the equivalence.
+    Simulation,
+    /// Ready simulation as the equivalence.
+    ReadySimulation,
+    /// Stable failures as the equivalence.
+    Failures,
+    /// Failures and divergences as the equivalence.
+    FailuresDivergence,
 }
 
 impl Hint {
@@ -83,6 +93,11 @@ impl Hint {
             Self::Data => "`Formula::with_data`",
             Self::Trace => "`Equivalence::Trace`",
             Self::WeakTrace => "`Equivalence::WeakTrace`",
+            Self::DivergenceWeak => "`Equivalence::DivergenceWeak`",
+            Self::Simulation => "`Equivalence::Simulation`",
+            Self::ReadySimulation => "`Equivalence::ReadySimulation`",
+            Self::Failures => "`Equivalence::Failures`",
+            Self::FailuresDivergence => "`Equivalence::FailuresDivergence`",
         }
     }
 }

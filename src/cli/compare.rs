@@ -24,7 +24,8 @@ The LTS options apply to both inputs, and the yard options to each input that is
 Examples:
   yardnet compare protocol.aut service.aut -e branching
   yardnet compare oneway8.toml arrived.aut -e divergence-branching --hide move
-  yardnet compare protocol.aut service.aut -e weak-trace --preorder")]
+  yardnet compare protocol.aut service.aut -e weak-trace --preorder
+  yardnet compare oneway8.toml arrived.aut -e failures-divergence --preorder --hide move")]
 pub(super) struct Command {
     /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .aut.gz); - is standard input
     #[arg(id = "FIRST")]
@@ -37,7 +38,8 @@ pub(super) struct Command {
     #[arg(long, short, default_value = "strong")]
     equivalence: EquivalenceName,
 
-    /// Ask only whether each trace of FIRST is a trace of SECOND; needs -e trace or -e weak-trace
+    /// Ask only whether FIRST, the implementation, refines SECOND, the specification; needs traces,
+    /// failures or a simulation for -e
     #[arg(long)]
     preorder: bool,
 
@@ -58,6 +60,8 @@ struct Summary<'a> {
     equivalence: EquivalenceName,
     preorder: bool,
     witness: Option<Reason<'a>>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    lookalike_labels: &'a [[String; 2]],
 }
 
 #[derive(Serialize)]
@@ -70,6 +74,18 @@ enum Reason<'a> {
     },
     Formula {
         only_in: &'static str,
+        formula: &'a str,
+    },
+    Refusal {
+        only_in: &'static str,
+        trace: &'a [String],
+        refused: &'a [String],
+        accepted: &'a [String],
+        formula: &'a str,
+    },
+    Divergence {
+        only_in: &'static str,
+        trace: &'a [String],
         formula: &'a str,
     },
 }
@@ -90,6 +106,28 @@ impl<'a> From<&'a Witness> for Reason<'a> {
                 only_in: ordinal(*side),
                 formula: text,
             },
+            Witness::Refusal {
+                side,
+                trace,
+                refused,
+                accepted,
+                formula,
+            } => Self::Refusal {
+                only_in: ordinal(*side),
+                trace,
+                refused,
+                accepted,
+                formula,
+            },
+            Witness::Divergence {
+                side,
+                trace,
+                formula,
+            } => Self::Divergence {
+                only_in: ordinal(*side),
+                trace,
+                formula,
+            },
         }
     }
 }
@@ -105,7 +143,7 @@ impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         let equivalence = Equivalence::from(self.equivalence);
         if self.preorder {
-            reduce::require_preorder(equivalence)?;
+            equivalence.require_preorder()?;
         }
         if self.first == Path::new("-") && self.second == self.first {
             return Err(Error::input(
@@ -124,6 +162,7 @@ impl Command {
             equivalence: self.equivalence,
             preorder: self.preorder,
             witness: comparison.witness().map(Reason::from),
+            lookalike_labels: comparison.lookalike_labels(),
         };
         console.result(&self.describe(&comparison, equivalence), &summary)?;
         Ok(comparison.holds().into())
@@ -150,48 +189,92 @@ impl Command {
     }
 
     fn describe(&self, comparison: &Comparison, equivalence: Equivalence) -> String {
-        let (style, not) = if comparison.holds() {
-            (GOOD, "")
-        } else {
-            (BAD, "not ")
+        let mut lines = vec![self.verdict(comparison.holds(), equivalence)];
+        match comparison.witness() {
+            Some(witness) => lines.push(self.reason(witness, equivalence)),
+            None if comparison.holds() => {}
+            None => lines.push(
+                "the search for a trace or a formula that shows why passed its limit".to_owned(),
+            ),
+        }
+        lines.extend(lookalike_note(comparison.lookalike_labels()));
+        lines.join("\n")
+    }
+
+    fn verdict(&self, holds: bool, equivalence: Equivalence) -> String {
+        let (style, not, does) = match holds {
+            true => (GOOD, "", "refines"),
+            false => (BAD, "not ", "does not refine"),
         };
-        let trace = if equivalence.counts_hidden_steps() {
-            "trace"
-        } else {
-            "weak trace"
-        };
-        let verdict = if self.preorder {
-            format!(
-                "{style}{not}included{style:#}: {not}every {trace} of the first is one of the second"
-            )
-        } else {
-            format!("{style}{not}equivalent{style:#} under {equivalence}")
-        };
-        let reason = match comparison.witness() {
-            None if comparison.holds() => String::new(),
-            None => {
-                "the search for a trace or a formula that shows why passed its limit".to_owned()
+        let (verdict, rest) = match equivalence {
+            _ if !self.preorder => (format!("{not}equivalent"), format!(" under {equivalence}")),
+            Equivalence::Simulation | Equivalence::ReadySimulation => {
+                let is_ready = equivalence == Equivalence::ReadySimulation;
+                let ready = if is_ready { "ready " } else { "" };
+                let a = if holds { "a" } else { "no" };
+                let rest = format!(": there is {a} {ready}simulation of the first by the second");
+                (format!("{not}simulated"), rest)
             }
-            Some(Witness::Trace { side, labels, .. }) => {
-                let steps = counted(labels.len() as u64, "step");
-                let lines: String = labels
-                    .iter()
-                    .map(|label| format!("\n  {}", one_line(label)))
-                    .collect();
-                format!(
-                    "only {} has this {trace} of {steps}:{lines}",
-                    self.name(*side)
-                )
+            Equivalence::Failures | Equivalence::FailuresDivergence => {
+                let model = match equivalence {
+                    Equivalence::Failures => "stable failures",
+                    _ => "failures-divergences",
+                };
+                let rest = format!(": the first {does} the second in the {model} model");
+                (does.to_owned(), rest)
             }
-            Some(Witness::Formula { side, text }) => {
-                format!(
-                    "only {} satisfies this formula:\n  {}",
-                    self.name(*side),
-                    one_line(text)
-                )
+            _ => {
+                let trace = trace_noun(equivalence);
+                let rest = format!(": {not}every {trace} of the first is one of the second");
+                (format!("{not}included"), rest)
             }
         };
-        format!("{verdict}\n{reason}")
+        format!("{style}{verdict}{style:#}{rest}")
+    }
+
+    fn reason(&self, witness: &Witness, equivalence: Equivalence) -> String {
+        let this_trace = |trace: &[String]| {
+            let (noun, steps) = (trace_noun(equivalence), counted(trace.len(), "step"));
+            format!("this {noun} of {steps}:{}", indented(trace))
+        };
+        let when = |trace: &[String]| match trace {
+            [] => "before any visible step".to_owned(),
+            _ => format!("after {}", this_trace(trace)),
+        };
+        match witness {
+            Witness::Trace { side, labels, .. } => {
+                format!("only {} has {}", self.name(*side), this_trace(labels))
+            }
+            Witness::Formula { side, text } => {
+                let name = self.name(*side);
+                format!("only {name} satisfies this formula:\n  {}", one_line(text))
+            }
+            Witness::Divergence { side, trace, .. } => {
+                format!("only {} can diverge {}", self.name(*side), when(trace))
+            }
+            Witness::Refusal {
+                side,
+                trace,
+                refused,
+                accepted,
+                ..
+            } => {
+                let (name, when) = (self.name(*side), when(trace));
+                let claim = match refused[..] {
+                    [] => format!("only {name} can reach a stable state {when}"),
+                    _ => format!(
+                        "only {name} can refuse {} {when}\nit refuses:{}",
+                        counted(refused.len(), "label")
+                            + if refused.len() > 1 { " at once" } else { "" },
+                        indented(refused)
+                    ),
+                };
+                match accepted[..] {
+                    [] => format!("{claim}\nit accepts nothing there, which is a deadlock"),
+                    _ => format!("{claim}\nit accepts only:{}", indented(accepted)),
+                }
+            }
+        }
     }
 
     fn name(&self, side: Side) -> String {
@@ -202,4 +285,29 @@ impl Command {
         };
         format!("the {} ({})", ordinal(side), path.display())
     }
+}
+
+fn trace_noun(equivalence: Equivalence) -> &'static str {
+    match equivalence.counts_hidden_steps() {
+        true => "trace",
+        false => "weak trace",
+    }
+}
+
+/// Puts each label on a line of its own.
+fn indented(labels: &[String]) -> String {
+    let line = |label: &String| format!("\n  {}", one_line(label));
+    labels.iter().map(line).collect()
+}
+
+fn lookalike_note(pairs: &[[String; 2]]) -> Option<String> {
+    let [first, second] = pairs.first()?.each_ref().map(|label| one_line(label));
+    let others = match pairs.len() - 1 {
+        0 => String::new(),
+        more => format!(" (and {} like them)", counted(more, "more pair")),
+    };
+    Some(format!(
+        "note: `{first}` in the first and `{second}` in the second differ only in blanks or case, \
+         and count as different labels{others}; --rename can make them the same"
+    ))
 }

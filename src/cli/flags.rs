@@ -26,5 +26,10 @@ pub(super) fn flag(hint: Hint) -> &'static str {
         Hint::Branching => "-e branching",
         Hint::Trace => "-e trace",
         Hint::WeakTrace => "-e weak-trace",
+        Hint::DivergenceWeak => "-e divergence-weak",
+        Hint::Simulation => "-e simulation",
+        Hint::ReadySimulation => "-e ready-simulation",
+        Hint::Failures => "-e failures",
+        Hint::FailuresDivergence => "-e failures-divergence",
     }
 }

@@ -64,10 +64,27 @@ pub(super) enum EquivalenceName {
     /// Weak bisimilarity: hidden steps may come before and after any step
     #[value(aliases = ["weak-bisim", "observational"])]
     Weak,
+    /// As weak, but endless hidden steps can be seen
+    #[value(alias = "dpweak-bisim")]
+    DivergenceWeak,
+    /// Each can follow every step of the other, hidden or not
+    #[value(alias = "sim")]
+    Simulation,
+    /// As simulation, through states that can take the same labels
+    #[value(alias = "ready-sim")]
+    ReadySimulation,
     /// The same traces, hidden steps included
+    #[value(alias = "trace-ac")]
     Trace,
     /// The same traces, hidden steps left out
+    #[value(alias = "weak-trace-ac")]
     WeakTrace,
+    /// CSP's stable failures: the same weak traces and refusals; has no quotient
+    #[value(aliases = ["weak-failures", "stable-failures"])]
+    Failures,
+    /// CSP's failures-divergences: also the same traces to endless hidden steps; has no quotient
+    #[value(alias = "failures-divergences")]
+    FailuresDivergence,
 }
 
 impl From<EquivalenceName> for Equivalence {
@@ -79,6 +96,11 @@ impl From<EquivalenceName> for Equivalence {
             EquivalenceName::Weak => Self::Weak,
             EquivalenceName::Trace => Self::Trace,
             EquivalenceName::WeakTrace => Self::WeakTrace,
+            EquivalenceName::DivergenceWeak => Self::DivergenceWeak,
+            EquivalenceName::Simulation => Self::Simulation,
+            EquivalenceName::ReadySimulation => Self::ReadySimulation,
+            EquivalenceName::Failures => Self::Failures,
+            EquivalenceName::FailuresDivergence => Self::FailuresDivergence,
         }
     }
 }
@@ -119,6 +141,7 @@ impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         self.output.as_deref().map(FileFormat::of).transpose()?;
         let (equivalence, context) = (Equivalence::from(self.equivalence), &console.context);
+        equivalence.require_quotient()?;
         let opened = Opened::new(&self.input)?.reading(&self.petri)?;
         let is_yard = opened.kind == Kind::Yard;
         let lts = opened.lts(&self.yard, &self.labels, console)?;

@@ -1,8 +1,17 @@
-//! Decides whether two LTSs are equivalent, or whether the traces of one are among those of the other.
+//! Decides whether two LTSs are equivalent, or whether one refines the other.
+//!
+//! Both LTSs are first reduced together by the strong or branching bisimulation that preserves the
+//! relation. That settles many comparisons, and leaves less work for the others.
 
-use super::graph::{DIVERGENCE, Graph};
-use super::{Equivalence, Witness, bisimulation, traces};
-use crate::base::{Context, Error, Hint, Result, message};
+use super::bisimulation::weak::WeakRefinement;
+use super::equivalence::Method;
+use super::graph::Graph;
+use super::lookalikes::{lookalikes, used_labels};
+use super::simulation::{Preorder, Rules};
+use super::steps::StepCounter;
+use super::traces::{self, Finding, Model};
+use super::{Equivalence, Witness, bisimulation};
+use crate::base::{Context, Result};
 use crate::lts::{Labels, Lts, StateId};
 
 /// The answer of [`compare`] or [`refines`].
@@ -10,6 +19,7 @@ use crate::lts::{Labels, Lts, StateId};
 pub struct Comparison {
     holds: bool,
     witness: Option<Witness>,
+    lookalike_labels: Vec<[String; 2]>,
 }
 
 impl Comparison {
@@ -22,6 +32,12 @@ impl Comparison {
     /// large to find or to spell.
     pub fn witness(&self) -> Option<&Witness> {
         self.witness.as_ref()
+    }
+
+    /// If the comparison fails, returns the pairs of a label of the first LTS and a label of the second
+    /// that differ only in blanks or case. At least one label of each pair is in only one LTS.
+    pub fn lookalike_labels(&self) -> &[[String; 2]] {
+        &self.lookalike_labels
     }
 }
 
@@ -37,81 +53,201 @@ pub fn compare(
     equivalence: Equivalence,
     context: &Context,
 ) -> Result<Comparison> {
-    let (graph, labels) = joint_quotient(first, second, equivalence, context)?;
-    if equivalence.is_of_traces() {
-        return compare_traces(&graph, &graph.roots[..1], equivalence, &labels, context);
-    }
-    let holds = graph.roots[0] == graph.roots[1];
-    let witness = (!holds)
-        .then(|| Witness::find(graph, equivalence, &labels, context))
-        .flatten();
-    Ok(Comparison { holds, witness })
+    answer(Question::Equivalence, first, second, equivalence, context)
 }
 
-/// Decides whether every trace of `first` is a trace of `second`.
+/// Decides whether `first`, the implementation, refines `second`, the specification. It does if each of
+/// its traces, failures or divergences is one of `second`, or if `second` simulates it.
+///
+/// ```
+/// use yardnet::Context;
+/// use yardnet::lts::Lts;
+/// use yardnet::reduce::{Equivalence, Witness, refines};
+///
+/// let may_jam = Lts::from_triples(0, [(0, "coin", 1), (0, "coin", 2), (1, "tea", 0)])?;
+/// let service = Lts::from_triples(0, [(0, "coin", 1), (1, "tea", 0)])?;
+/// let comparison = refines(may_jam, service, Equivalence::Failures, &Context::default())?;
+/// assert!(matches!(
+///     comparison.witness(),
+///     Some(Witness::Refusal { trace, refused, .. }) if trace == &["coin"] && refused == &["tea"]
+/// ));
+/// # Ok::<(), yardnet::Error>(())
+/// ```
 ///
 /// # Errors
 ///
-/// [`Input`](crate::ErrorKind::Input), unless `equivalence` is [`Trace`](Equivalence::Trace) or
-/// [`WeakTrace`](Equivalence::WeakTrace). Otherwise it fails as [`compare`] does.
+/// [`Input`](crate::ErrorKind::Input), if `equivalence` is a bisimilarity. Otherwise it fails as
+/// [`compare`] does.
 pub fn refines(
     first: Lts,
     second: Lts,
     equivalence: Equivalence,
     context: &Context,
 ) -> Result<Comparison> {
-    require_preorder(equivalence)?;
-    let (graph, labels) = joint_quotient(first, second, equivalence, context)?;
-    // The first LTS is included in the second exactly if both together have the traces of the second.
-    compare_traces(&graph, &graph.roots, equivalence, &labels, context)
+    equivalence.require_preorder()?;
+    answer(Question::Refinement, first, second, equivalence, context)
 }
 
-pub(crate) fn require_preorder(equivalence: Equivalence) -> Result<()> {
-    if equivalence.is_of_traces() {
-        return Ok(());
+/// What is asked of two LTSs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Question {
+    Equivalence,
+    Refinement,
+}
+
+impl Question {
+    /// Lists the pairs of roots in which the first must refine the second.
+    pub(super) fn pairs(self, graph: &Graph) -> impl Iterator<Item = [StateId; 2]> + use<> {
+        let [first, second] = graph.root_pair();
+        let converse = (self == Self::Equivalence).then_some([second, first]);
+        [[first, second]].into_iter().chain(converse)
     }
-    Err(Error::input(format!(
-        "{equivalence} has no preorder: only traces can be included"
-    ))
-    .with_help(message!["use ", Hint::Trace, " or ", Hint::WeakTrace]))
 }
 
-/// Builds one graph that holds both LTSs, with their bisimilar states merged.
-fn joint_quotient(
+enum Verdict {
+    Holds,
+    Fails(Option<Witness>),
+}
+
+fn answer(
+    question: Question,
     first: Lts,
     second: Lts,
     equivalence: Equivalence,
     context: &Context,
-) -> Result<(Graph, Labels)> {
-    let ((first, own_labels), (second, other_labels)) =
+) -> Result<Comparison> {
+    let ((first, own_labels), (mut second, other_labels)) =
         (Graph::from_lts(first), Graph::from_lts(second));
     let (labels, ids) = own_labels.merge(&other_labels, context);
-    let mut both = bisimulation::minimize(first, equivalence.hidden(), context)?;
-    let mut second = bisimulation::minimize(second, equivalence.hidden(), context)?;
-    second.relabel(|label| {
-        if label == DIVERGENCE {
-            label
-        } else {
-            ids[label.index()]
-        }
-    });
-    both.append(second)?;
-    Ok((equivalence.bisimulation_quotient(both, context)?, labels))
+    second.relabel(|label| ids[label.index()]);
+    let is_used = [&first, &second].map(|graph| used_labels(graph, &labels));
+
+    let hidden = equivalence.hidden();
+    let mut both = bisimulation::minimize(first, hidden, context)?;
+    both.append(bisimulation::minimize(second, hidden, context)?)?;
+    let both = bisimulation::minimize(both, hidden, context)?;
+    let verdict = if both.roots[0] == both.roots[1] {
+        Verdict::Holds
+    } else {
+        let inputs = Inputs {
+            graph: &bisimulation::with_hidden_steps_downwards(both, hidden, context)?,
+            labels: &labels,
+            equivalence,
+            question,
+            context,
+        };
+        inputs.decide()?
+    };
+    Ok(match verdict {
+        Verdict::Holds => Comparison {
+            holds: true,
+            witness: None,
+            lookalike_labels: Vec::new(),
+        },
+        Verdict::Fails(witness) => Comparison {
+            holds: false,
+            witness,
+            lookalike_labels: lookalikes(&is_used, &labels),
+        },
+    })
 }
 
-/// Compares the traces of `states` with those of the second root.
-fn compare_traces(
-    graph: &Graph,
-    states: &[StateId],
+/// Deciding whether traces agree can take exponential time. So a search for a trace that is only a
+/// witness gets this many steps, besides some for each state and transition.
+const WITNESS_STEPS: u64 = 1 << 25;
+
+/// A search for a trace that may spare a longer decision gets this many steps instead.
+const SHORTCUT_STEPS: u64 = 1 << 20;
+
+/// Weak refinement goes breadth first for this many steps, for the sake of a shallow formula.
+const BREADTH_FIRST_STEPS: u64 = 1 << 24;
+
+/// Two LTSs in one quotient, whose roots differ.
+struct Inputs<'a> {
+    graph: &'a Graph,
+    labels: &'a Labels,
     equivalence: Equivalence,
-    labels: &Labels,
-    context: &Context,
-) -> Result<Comparison> {
-    let starts = [states, &graph.roots[1..]];
-    let difference = traces::difference(graph, starts, equivalence.hidden(), u64::MAX, context)?;
-    Ok(Comparison {
-        holds: difference.is_none(),
-        witness: difference
-            .map(|difference| Witness::from_difference(&difference, equivalence.hidden(), labels)),
-    })
+    question: Question,
+    context: &'a Context,
+}
+
+impl Inputs<'_> {
+    fn decide(&self) -> Result<Verdict> {
+        let (graph, labels, context) = (self.graph, self.labels, self.context);
+        match self.equivalence.method() {
+            Method::Bisimulation => {
+                let hidden = self.equivalence.hidden();
+                let formula = || Witness::of_bisimulation(graph, hidden, labels, context);
+                Ok(Verdict::Fails(self.trace(WITNESS_STEPS).or_else(formula)))
+            }
+            Method::Traces(model) => Ok(
+                match traces::search(graph, model, self.question, u64::MAX, context)? {
+                    Finding::Difference(difference) => {
+                        Verdict::Fails(Some(Witness::from_difference(&difference, model, labels)))
+                    }
+                    Finding::NoDifference | Finding::Undecided => Verdict::Holds,
+                },
+            ),
+            Method::WeakBisimulation => self.after_traces(|| self.weak_bisimulation()),
+            Method::Simulation { is_ready } => self.after_traces(|| self.simulation(is_ready)),
+        }
+    }
+
+    /// Looks briefly for a trace that settles the question, and otherwise lets `decide` settle it.
+    fn after_traces(&self, decide: impl FnOnce() -> Result<Verdict>) -> Result<Verdict> {
+        if let Some(trace) = self.trace(SHORTCUT_STEPS) {
+            return Ok(Verdict::Fails(Some(trace)));
+        }
+        Ok(match decide()? {
+            Verdict::Holds => Verdict::Holds,
+            Verdict::Fails(formula) => Verdict::Fails(self.trace(WITNESS_STEPS).or(formula)),
+        })
+    }
+
+    /// Finds a shortest trace that tells the roots apart, unless that passes a limit.
+    fn trace(&self, steps: u64) -> Option<Witness> {
+        let model = match self.equivalence.counts_hidden_steps() {
+            true => Model::Traces,
+            false => Model::WeakTraces,
+        };
+        let step_limit = steps + 16 * self.graph.size();
+        // The verdict must not be lost to a search that passes the memory limit of the process.
+        let context = &self.context.with_margin(self.labels.bytes());
+        match traces::search(self.graph, model, self.question, step_limit, context) {
+            Ok(Finding::Difference(difference)) => {
+                Some(Witness::from_difference(&difference, model, self.labels))
+            }
+            _ => None,
+        }
+    }
+
+    fn weak_bisimulation(&self) -> Result<Verdict> {
+        let (graph, context) = (self.graph, self.context);
+        let [first, second] = graph.root_pair();
+        let mut refinement = WeakRefinement::new(graph, BREADTH_FIRST_STEPS, context)?;
+        let mut counter = StepCounter::start("comparing", context);
+        while refinement.cause(first, second).is_none() {
+            if refinement.is_stable() {
+                return Ok(Verdict::Holds);
+            }
+            refinement.refine(&mut counter);
+        }
+        drop(counter);
+        let formula = Witness::of_weak_bisimulation(graph, &refinement, self.labels, context);
+        Ok(Verdict::Fails(formula))
+    }
+
+    fn simulation(&self, is_ready: bool) -> Result<Verdict> {
+        let rules = Rules::new(self.graph, is_ready);
+        let mut preorder = Preorder::new(&rules, self.context);
+        for pair in self.question.pairs(self.graph) {
+            if !preorder.holds(pair)? {
+                let formula = (preorder.into_refutation(pair)).and_then(|game| {
+                    Witness::of_simulation(&game, pair, self.labels, self.context)
+                });
+                return Ok(Verdict::Fails(formula));
+            }
+        }
+        Ok(Verdict::Holds)
+    }
 }

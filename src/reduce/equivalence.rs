@@ -1,12 +1,10 @@
-//! The six equivalences, and minimisation under each.
+//! The equivalences, and what can be asked under each.
 
 use std::fmt;
 
-use super::graph::{DIVERGENCE, Graph};
 use super::partition::Hidden;
-use super::{bisimulation, traces, weak};
-use crate::base::{Context, Result};
-use crate::lts::{LabelId, Lts};
+use super::traces::Model;
+use crate::base::{Error, Hint, Result, message};
 
 /// A rule for when two states count as the same. `Display` gives a name such as `strong bisimilarity`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -25,6 +23,29 @@ pub enum Equivalence {
     Trace,
     /// Weak trace equivalence, where hidden steps are left out of a trace.
     WeakTrace,
+    /// Divergence-preserving weak bisimilarity.
+    DivergenceWeak,
+    /// Simulation in both directions, where a hidden step counts like any other.
+    Simulation,
+    /// Simulation in both directions, by states that can take the same labels.
+    ReadySimulation,
+    /// CSP's stable failures: the weak traces, and what a state with no hidden step refuses after each.
+    Failures,
+    /// CSP's failures and divergences. After a trace that leads to endless hidden steps, everything
+    /// counts as possible.
+    FailuresDivergence,
+}
+
+/// The kinds of equivalence, each of which has its own algorithm.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Method {
+    /// The equivalence is strong or branching bisimilarity, with or without divergence.
+    Bisimulation,
+    WeakBisimulation,
+    Simulation {
+        is_ready: bool,
+    },
+    Traces(Model),
 }
 
 impl Equivalence {
@@ -32,9 +53,27 @@ impl Equivalence {
     /// is at least as fine as this equivalence, so it is safe to reduce an LTS by it first.
     pub(super) fn hidden(self) -> Hidden {
         match self {
-            Self::Strong | Self::Trace => Hidden::Counted,
+            Self::Strong | Self::Trace | Self::Simulation | Self::ReadySimulation => {
+                Hidden::Counted
+            }
             Self::Branching | Self::Weak | Self::WeakTrace => Hidden::Inert,
-            Self::DivergenceBranching => Hidden::InertUnlessEndless,
+            Self::DivergenceBranching
+            | Self::DivergenceWeak
+            | Self::Failures
+            | Self::FailuresDivergence => Hidden::InertUnlessEndless,
+        }
+    }
+
+    pub(super) fn method(self) -> Method {
+        match self {
+            Self::Strong | Self::Branching | Self::DivergenceBranching => Method::Bisimulation,
+            Self::Weak | Self::DivergenceWeak => Method::WeakBisimulation,
+            Self::Simulation => Method::Simulation { is_ready: false },
+            Self::ReadySimulation => Method::Simulation { is_ready: true },
+            Self::Trace => Method::Traces(Model::Traces),
+            Self::WeakTrace => Method::Traces(Model::WeakTraces),
+            Self::Failures => Method::Traces(Model::Failures),
+            Self::FailuresDivergence => Method::Traces(Model::FailuresDivergences),
         }
     }
 
@@ -46,13 +85,66 @@ impl Equivalence {
         matches!(self, Self::Trace | Self::WeakTrace)
     }
 
-    /// Builds the quotient under this equivalence if it is a bisimulation. For a trace equivalence it
-    /// uses a bisimulation that preserves the traces.
-    pub(super) fn bisimulation_quotient(self, graph: Graph, context: &Context) -> Result<Graph> {
-        match self {
-            Self::Weak => weak::minimize(graph, context),
-            _ => bisimulation::minimize(graph, self.hidden(), context),
+    /// Refuses a bisimulation, which cannot be asked in one direction only.
+    pub(crate) fn require_preorder(self) -> Result<()> {
+        if matches!(self.method(), Method::Traces(_) | Method::Simulation { .. }) {
+            return Ok(());
         }
+        let help = message![
+            "use ",
+            Hint::Trace,
+            ", ",
+            Hint::WeakTrace,
+            ", ",
+            Hint::Simulation,
+            ", ",
+            Hint::ReadySimulation,
+            ", ",
+            Hint::Failures,
+            " or ",
+            Hint::FailuresDivergence
+        ];
+        Err(
+            Error::input(format!("{self} has no preorder: it always looks both ways"))
+                .with_help(help),
+        )
+    }
+
+    /// Refuses an equivalence that gives no one LTS as the smallest.
+    pub(crate) fn require_quotient(self) -> Result<()> {
+        if !matches!(self, Self::Failures | Self::FailuresDivergence) {
+            return Ok(());
+        }
+        let help = message![
+            "minimise with ",
+            Hint::DivergenceWeak,
+            ", which keeps all failures and divergences"
+        ];
+        Err(Error::input(format!(
+            "{self} has no quotient: no one LTS is the smallest that has given failures"
+        ))
+        .with_help(help))
+    }
+
+    /// Refuses an equivalence whose quotient, if it has one, does not put each state into one class.
+    pub(crate) fn require_classes(self) -> Result<()> {
+        self.require_quotient()?;
+        if !self.is_of_traces() {
+            return Ok(());
+        }
+        let help = message![
+            "ask for classes under a bisimulation or a simulation, such as ",
+            if self == Self::Trace {
+                Hint::Simulation
+            } else {
+                Hint::Branching
+            }
+        ];
+        Err(Error::input(format!(
+            "{self} gives no classes: a state of its quotient stands for a set of states, and those \
+             sets overlap"
+        ))
+        .with_help(help))
     }
 }
 
@@ -65,60 +157,11 @@ impl fmt::Display for Equivalence {
             Self::Weak => "weak bisimilarity",
             Self::Trace => "trace equivalence",
             Self::WeakTrace => "weak trace equivalence",
+            Self::DivergenceWeak => "divergence-preserving weak bisimilarity",
+            Self::Simulation => "simulation equivalence",
+            Self::ReadySimulation => "ready simulation equivalence",
+            Self::Failures => "stable failures equivalence",
+            Self::FailuresDivergence => "failures-divergences equivalence",
         })
     }
-}
-
-/// Builds the quotient of the reachable part of `lts`. Its initial state is 0, and no transition is
-/// there twice. Under the two trace equivalences the quotient is the smallest deterministic LTS.
-///
-/// # Errors
-///
-/// [`Limit`](crate::ErrorKind::Limit), if the work would pass the memory limit of `context`.
-pub fn minimize(lts: Lts, equivalence: Equivalence, context: &Context) -> Result<Lts> {
-    let (graph, labels) = Graph::from_lts(lts);
-    let mut quotient = equivalence.bisimulation_quotient(graph, context)?;
-    if equivalence == Equivalence::DivergenceBranching {
-        quotient.relabel(|label| {
-            if label == DIVERGENCE {
-                LabelId::HIDDEN
-            } else {
-                label
-            }
-        });
-    }
-    if equivalence.is_of_traces() {
-        quotient = traces::determinize(&quotient, equivalence.hidden(), context)?;
-        quotient = bisimulation::minimize(quotient, Hidden::Counted, context)?;
-    }
-    Ok(quotient.into_lts(labels))
-}
-
-/// The result of [`quotient`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Quotient {
-    /// The LTS that [`minimize`] returns.
-    pub lts: Lts,
-    /// Whether the input was this LTS already, apart from the numbering of its states.
-    pub already_minimal: bool,
-}
-
-/// Does what [`minimize`] does, and also says whether the input was already minimal.
-///
-/// # Errors
-///
-/// It fails as [`minimize`] does.
-pub fn quotient(lts: Lts, equivalence: Equivalence, context: &Context) -> Result<Quotient> {
-    let size = |lts: &Lts| (lts.state_count(), lts.transition_count());
-    let before = size(&lts);
-    // Determinisation changes an LTS that is not deterministic, though perhaps not its size.
-    let may_be_minimal = !equivalence.is_of_traces()
-        || (lts.is_deterministic_in(lts.states())
-            && (equivalence.counts_hidden_steps() || !lts.has_hidden()));
-    let lts = minimize(lts, equivalence, context)?;
-    Ok(Quotient {
-        already_minimal: may_be_minimal && size(&lts) == before,
-        lts,
-    })
 }

@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use bitvec::slice::BitSlice;
 use petgraph::visit::VisitMap;
 
 use super::partition::Partition;
 use super::sets::normalize;
 use crate::base::{Context, Error, Result};
-use crate::graph::{Adjacency, BreadthFirst, Components, Table, Visited};
+use crate::graph::{Adjacency, BreadthFirst, Components, Id, Table, Visited};
 use crate::lts::{LabelId, Labels, Lts, StateId, Transition, size_in_words};
 
 /// This label marks a self-loop that stands for endless hidden steps. Refinement sees it as visible.
@@ -22,18 +23,27 @@ pub(super) struct Graph {
     /// The roots are the initial states of the LTSs in the graph.
     pub(super) roots: Vec<StateId>,
     pub(super) adjacency: Adjacency<StateId, Transition>,
+    /// If classes are wanted, this holds the state that each state of the input has been merged into,
+    /// or `StateId::NONE` for one that was never reachable. Otherwise it is empty.
+    pub(super) images: Vec<StateId>,
 }
 
 impl Graph {
     /// Makes a graph with no states yet.
     pub(super) fn new(roots: Vec<StateId>) -> Self {
-        let adjacency = Adjacency::default();
-        Self { roots, adjacency }
+        Self::from_parts(roots, Adjacency::default())
+    }
+
+    fn from_parts(roots: Vec<StateId>, adjacency: Adjacency<StateId, Transition>) -> Self {
+        Self {
+            roots,
+            adjacency,
+            images: Vec::new(),
+        }
     }
 
     pub(super) fn from_lts(lts: Lts) -> (Self, Labels) {
-        let (roots, adjacency) = (vec![lts.initial], lts.graph);
-        (Self { roots, adjacency }, lts.labels)
+        (Self::from_parts(vec![lts.initial], lts.graph), lts.labels)
     }
 
     pub(super) fn into_lts(self, labels: Labels) -> Lts {
@@ -44,10 +54,22 @@ impl Graph {
         }
     }
 
-    /// Builds a graph on all threads. `fill` lists a state's transitions, in any order and with
-    /// any repeats. There are at most `bound` transitions in all, and `bound` fits in 32 bits.
-    pub(super) fn assemble(
-        roots: Vec<StateId>,
+    /// Starts to record in `images` what becomes of each reachable state.
+    pub(super) fn track_states(&mut self) {
+        let search = self.search_from_roots();
+        let image = |state| match search.has_reached(state) {
+            true => state,
+            false => StateId::NONE,
+        };
+        self.images = self.states().map(image).collect();
+    }
+
+    /// Builds another graph on all threads, in which each state of this one becomes its `image`. `fill`
+    /// lists a new state's transitions, in any order and with any repeats. There are at most `bound`
+    /// transitions in all, and `bound` fits in 32 bits.
+    pub(super) fn map(
+        &self,
+        image: impl Fn(StateId) -> StateId,
         state_count: usize,
         bound: usize,
         fill: impl Fn(StateId, &mut Vec<Transition>) + Sync,
@@ -56,7 +78,35 @@ impl Graph {
             fill(state, row);
             normalize(row);
         });
-        Self { roots, adjacency }
+        let follow = |&state: &StateId| match state {
+            StateId::NONE => state,
+            _ => image(state),
+        };
+        Self {
+            roots: self.roots.iter().map(follow).collect(),
+            adjacency,
+            images: self.images.iter().map(follow).collect(),
+        }
+    }
+
+    /// Returns the same states, with the transitions whose bits in `is_kept` are set.
+    pub(super) fn with_transitions(&self, is_kept: &BitSlice) -> Self {
+        let fill = |state, row: &mut Vec<Transition>| {
+            let steps = self.outgoing(state);
+            row.extend(is_kept[self.span(state)].iter_ones().map(|at| steps[at]));
+        };
+        let bound = is_kept.count_ones();
+        self.map(|state| state, self.state_count(), bound, fill)
+    }
+
+    /// Lists the label and the source of each transition into each state.
+    pub(super) fn incoming(&self) -> Adjacency<StateId, (LabelId, StateId)> {
+        (self.adjacency).reverse_with(|source, _, step| Some((step.label, source)))
+    }
+
+    fn search_from_roots(&self) -> BreadthFirst<StateId> {
+        let successors = |state| self.adjacency.successors(state);
+        BreadthFirst::search(self.state_count(), self.roots.clone(), successors)
     }
 
     /// Adds a state with these transitions.
@@ -100,23 +150,30 @@ impl Graph {
         })
     }
 
-    /// Returns the part that the roots reach. The states keep their order.
+    /// Returns the part that the roots reach. The states keep their order. In `images`, the states
+    /// that are dropped get numbers past the last state.
     pub(super) fn reachable(self) -> Self {
         if self.is_numbered_from_roots() {
             return self;
         }
-        let successors = |state| self.adjacency.successors(state);
-        let search = BreadthFirst::search(self.state_count(), self.roots.clone(), successors);
+        let search = self.search_from_roots();
         if search.order().len() == self.state_count() {
             return self;
         }
         let kept: Table<StateId, StateId> =
             (self.states().filter(|&state| search.has_reached(state))).collect();
         drop(search);
-        let mut number = Table::filled(StateId(0), self.state_count());
+        let mut number = Table::filled(StateId::NONE, self.state_count());
         kept.ids().for_each(|new| number[kept[new]] = new);
-        let roots = self.roots.iter().map(|&root| number[root]).collect();
-        Self::assemble(roots, kept.len(), self.transition_count(), |state, row| {
+        let mut next = kept.len();
+        for &state in &self.images {
+            if state != StateId::NONE && number[state] == StateId::NONE {
+                number[state] = StateId::new(next);
+                next += 1;
+            }
+        }
+        let image = |state: StateId| number[state];
+        self.map(image, kept.len(), self.transition_count(), |state, row| {
             let steps = self.outgoing(kept[state]).iter();
             row.extend(steps.map(|step| transition(step.label, number[step.target])));
         })
@@ -146,6 +203,11 @@ impl Graph {
             count: components.count(),
             block: components.into_table(),
         }
+    }
+
+    /// Returns the initial states of the two LTSs in a comparison.
+    pub(super) fn root_pair(&self) -> [StateId; 2] {
+        [self.roots[0], self.roots[1]]
     }
 
     pub(super) fn state_count(&self) -> usize {
@@ -206,6 +268,14 @@ impl Graph {
         self.adjacency.row(state)
     }
 
+    /// Returns the transitions of `state` that have `label`. The row must be sorted.
+    #[inline]
+    pub(super) fn outgoing_with(&self, state: StateId, label: LabelId) -> &[Transition] {
+        let row = self.outgoing(state);
+        let row = &row[row.partition_point(|step| step.label < label)..];
+        &row[..row.iter().take_while(|step| step.label == label).count()]
+    }
+
     /// Lists the targets of the hidden steps from `state`.
     #[inline]
     pub(super) fn hidden_targets(&self, state: StateId) -> impl Iterator<Item = StateId> + Clone {
@@ -226,4 +296,24 @@ impl Graph {
 #[inline]
 pub(super) fn transition(label: LabelId, target: StateId) -> Transition {
     Transition { label, target }
+}
+
+/// Returns a source of small graphs, a few of whose states have many transitions.
+#[cfg(test)]
+pub(super) fn random_graphs() -> impl proptest::strategy::Strategy<Value = Graph> {
+    use proptest::prelude::*;
+    (1..40_u32, 1..4_u32, 1..4_usize).prop_flat_map(|(states, labels, degree)| {
+        let step = (0..labels, 0..states)
+            .prop_map(|(label, target)| transition(LabelId(label), StateId(target)));
+        let row = |most| prop::collection::vec(step.clone(), 0..=most);
+        let rows = prop::collection::vec(
+            prop_oneof![30 => row(degree), 1 => row(60)],
+            states as usize,
+        );
+        rows.prop_map(|rows| {
+            let mut graph = Graph::new(vec![StateId(0)]);
+            rows.into_iter().for_each(|row| graph.push(row).unwrap());
+            graph
+        })
+    })
 }

@@ -20,19 +20,23 @@
 //! ```
 
 mod bisimulation;
+mod classes;
 mod compare;
 mod equivalence;
 mod graph;
 mod ids;
+mod initials;
+mod lookalikes;
+mod minimize;
 mod partition;
 mod sets;
+mod simulation;
 mod steps;
 mod traces;
-mod weak;
 mod witness;
 
-#[cfg(feature = "cli")]
-pub(crate) use compare::require_preorder;
+pub use classes::Classes;
 pub use compare::{Comparison, compare, refines};
-pub use equivalence::{Equivalence, Quotient, minimize, quotient};
+pub use equivalence::Equivalence;
+pub use minimize::{Quotient, minimize, quotient, quotient_with_classes};
 pub use witness::{Side, Witness};

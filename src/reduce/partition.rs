@@ -69,22 +69,16 @@ impl Partition {
         let node = |state: StateId| StateId(self.block[state].0);
         let members =
             Adjacency::from_pairs(self.count, graph.states().map(|state| (node(state), state)));
-        let roots = graph.roots.iter().copied().map(node).collect();
-        Graph::assemble(
-            roots,
-            self.count,
-            graph.transition_count(),
-            |source, row| {
-                for &member in members.row(source) {
-                    for step in graph.outgoing(member) {
-                        let target = node(step.target);
-                        let label = hidden.label(step.label, target == source);
-                        let step = label.map(|label| transition(label, target));
-                        row.extend(step.filter(|step| row.last() != Some(step)));
-                    }
+        graph.map(node, self.count, graph.transition_count(), |source, row| {
+            for &member in members.row(source) {
+                for step in graph.outgoing(member) {
+                    let target = node(step.target);
+                    let label = hidden.label(step.label, target == source);
+                    let step = label.map(|label| transition(label, target));
+                    row.extend(step.filter(|step| row.last() != Some(step)));
                 }
-            },
-        )
+            }
+        })
     }
 
     /// Builds the graph of the blocks. Each block has a `representative` state, which has all the
@@ -102,9 +96,8 @@ impl Partition {
         let mut source: Table<BlockId, StateId> = Table::default();
         self.renumber(graph.roots[0], |old| source.push(representative[old]));
         let node = |state: StateId| StateId(self.block[state].0);
-        let roots = graph.roots.iter().copied().map(node).collect();
         let bound = source.iter().map(|&state| graph.span(state).len()).sum();
-        Graph::assemble(roots, self.count, bound, |block, row| {
+        graph.map(node, self.count, bound, |block, row| {
             let state = source[BlockId(block.0)];
             row.extend(graph.outgoing(state).iter().filter_map(|step| {
                 let label = hidden.label(step.label, step.target == state)?;

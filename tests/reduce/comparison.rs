@@ -1,64 +1,92 @@
 //! Verdicts against the naive twins, and every witness evaluated on both inputs.
 
-use proptest::prelude::*;
-use yardnet::reduce::{Comparison, Equivalence, Side, Witness, compare, minimize, refines};
-use yardnet::{Context, ErrorKind};
+use std::collections::BTreeSet;
 
-use crate::system::{EQUIVALENCES, System, similar_systems, systems};
+use proptest::prelude::*;
+use yardnet::Context;
+use yardnet::reduce::{Comparison, Equivalence, Side, Witness, compare, minimize};
+
+use crate::naive_preorders::{after_weak_trace, can_diverge, can_refuse, initials};
+use crate::preorders::side;
+use crate::system::{EQUIVALENCES, System, TAU, WITH_CLASSES, similar_systems, systems};
 use crate::{formula, naive, support, verify};
 
 pub fn comparison(first: &System, second: &System, equivalence: Equivalence) -> Comparison {
     compare(first.lts(), second.lts(), equivalence, &Context::default()).unwrap()
 }
 
-/// Checks that the witness is true of its side alone.
-pub fn check_witness(witness: &Witness, [first, second]: [&System; 2], equivalence: Equivalence) {
-    let weak = naive::skips_hidden(equivalence);
-    let (side, truth) = match witness {
-        Witness::Trace {
-            side,
-            labels,
-            formula,
-            ..
-        } => (
-            side,
-            [first, second].map(|system| {
-                let holds = naive::has_trace(system, labels, weak);
-                assert_eq!(
-                    verify::answer(&system.lts(), formula).holds,
-                    holds,
-                    "{formula}"
+/// Checks that the witness is true of its side alone: by its parts, by the evaluator of these tests, and
+/// by `verify`.
+pub fn check_witness(witness: &Witness, systems: [&System; 2], equivalence: Equivalence) {
+    let truth = systems.map(|system| {
+        let (holds, text) = match witness {
+            Witness::Trace {
+                labels, formula, ..
+            } => {
+                let weak = naive::skips_hidden(equivalence);
+                (naive::has_trace(system, labels, weak), formula)
+            }
+            Witness::Formula { text, .. } => (formula::holds(text, system), text),
+            Witness::Refusal {
+                trace,
+                refused,
+                accepted,
+                formula,
+                ..
+            } => {
+                let states = after_weak_trace(system, trace);
+                let refused: Vec<&str> = refused.iter().map(String::as_str).collect();
+                let holds = can_refuse(system, &states, &refused);
+                let accepted: BTreeSet<&str> = accepted.iter().map(String::as_str).collect();
+                let accepts = |&state: &u32| initials(system, state) == accepted;
+                assert_eq!(states.iter().any(accepts), holds, "{witness:?}");
+                assert!(
+                    refused
+                        .iter()
+                        .chain(&[TAU])
+                        .all(|label| !accepted.contains(label))
                 );
-                holds
-            }),
-        ),
-        Witness::Formula { side, text, .. } => (
-            side,
-            [first, second].map(|system| {
-                let holds = formula::holds(text, system);
-                assert_eq!(verify::answer(&system.lts(), text).holds, holds, "{text}");
-                holds
-            }),
-        ),
-        _ => panic!("a new kind of witness"),
-    };
-    assert_eq!(
-        truth,
-        [*side == Side::First, *side == Side::Second],
-        "{equivalence}: {witness:?}"
-    );
+                (holds, formula)
+            }
+            Witness::Divergence { trace, formula, .. } => {
+                assert_eq!(equivalence, Equivalence::FailuresDivergence);
+                (
+                    can_diverge(system, &after_weak_trace(system, trace)),
+                    formula,
+                )
+            }
+            _ => panic!("a new kind of witness"),
+        };
+        assert_eq!(formula::holds(text, system), holds, "{text}");
+        assert_eq!(verify::answer(&system.lts(), text).holds, holds, "{text}");
+        holds
+    });
+    let is_first = side(witness) == Side::First;
+    assert_eq!(truth, [is_first, !is_first], "{equivalence}: {witness:?}");
+    if equivalence == Equivalence::FailuresDivergence {
+        // The other system would allow everything once it could diverge.
+        let (other, trace) = (systems[usize::from(is_first)], trace_of(witness).unwrap());
+        let diverges = |length| can_diverge(other, &after_weak_trace(other, &trace[..length]));
+        assert!(!(0..=trace.len()).any(diverges), "{witness:?}");
+    }
 }
 
-fn trace_length(comparison: &Comparison) -> Option<usize> {
-    match comparison.witness()? {
-        Witness::Trace { labels, .. } => Some(labels.len()),
+fn trace_of(witness: &Witness) -> Option<&[String]> {
+    match witness {
+        Witness::Trace { labels: trace, .. }
+        | Witness::Refusal { trace, .. }
+        | Witness::Divergence { trace, .. } => Some(trace),
         _ => None,
     }
 }
 
+pub fn trace_length(comparison: &Comparison) -> Option<usize> {
+    Some(trace_of(comparison.witness()?)?.len())
+}
+
 fn check_comparison(first: &System, second: &System, equivalence: Equivalence) -> Comparison {
     let equivalent = naive::equivalent(first, second, equivalence);
-    let shortest = naive::shortest_difference(first, second, naive::skips_hidden(equivalence));
+    let shortest = naive::shortest_difference(first, second, equivalence);
     let [comparison, _] = [[first, second], [second, first]].map(|pair| {
         let comparison = comparison(pair[0], pair[1], equivalence);
         assert_eq!(
@@ -76,7 +104,7 @@ fn check_comparison(first: &System, second: &System, equivalence: Equivalence) -
 }
 
 /// With a way to a state that can do anything, a system has every trace, and only a formula will do.
-fn with_all_traces(mut system: System) -> System {
+pub fn with_all_traces(mut system: System) -> System {
     let chaos = system.state_count();
     for label in ["tau", "a", "b"] {
         system.steps.extend([
@@ -104,7 +132,7 @@ proptest! {
     #[test]
     fn a_formula_cannot_tell_a_system_from_its_quotient((first, second) in similar_systems(8), other in systems(8)) {
         let (first, second) = (with_all_traces(first), with_all_traces(second));
-        for (equivalence, _) in &EQUIVALENCES[..4] {
+        for (equivalence, _) in WITH_CLASSES {
             let comparison = check_comparison(&first, &second, *equivalence);
             let Some(Witness::Formula { text, .. }) = comparison.witness() else { continue };
             prop_assert!(text.len() < 600, "{}", text);
@@ -114,25 +142,10 @@ proptest! {
             }
         }
     }
-
-    #[test]
-    fn inclusion_fails_by_a_shortest_trace_of_the_first((one, other) in similar_systems(7)) {
-        for equivalence in [Equivalence::Trace, Equivalence::WeakTrace] {
-            for [first, second] in [[&one, &other], [&other, &one]] {
-                let comparison = refines(first.lts(), second.lts(), equivalence, &Context::default()).unwrap();
-                let shortest = naive::shortest_extra_trace(first, second, naive::skips_hidden(equivalence));
-                prop_assert_eq!((comparison.holds(), trace_length(&comparison)), (shortest.is_none(), shortest));
-                if let Some(witness) = comparison.witness() {
-                    prop_assert!(matches!(witness, Witness::Trace { side: Side::First, .. }), "{:?}", witness);
-                    check_witness(witness, [first, second], equivalence);
-                }
-            }
-        }
-    }
 }
 
 /// Pairs with the same traces, an equivalence that tells them apart, and the formula.
-pub const TEXTBOOK: [(&str, &str, Equivalence, &str); 5] = [
+pub const TEXTBOOK: [(&str, &str, Equivalence, &str); 8] = [
     (
         "0 a 1, 1 b 2, 1 c 2",
         "0 a 1, 1 b 2, 0 a 3, 3 c 2",
@@ -162,6 +175,24 @@ pub const TEXTBOOK: [(&str, &str, Equivalence, &str); 5] = [
         "0 a 1, 0 tau 2, 2 tau 2",
         Equivalence::DivergenceBranching,
         "<tau*>(nu X1. (<tau*.a>true && <tau>X1))",
+    ),
+    (
+        "0 a 1, 0 tau 0, 0 tau 2, 2 tau 2",
+        "0 a 1, 0 tau 2, 2 tau 2",
+        Equivalence::DivergenceWeak,
+        "<tau*>(nu X1. (<tau*.a.tau*>true && <tau>X1))",
+    ),
+    (
+        "0 a 1, 1 b 2, 1 c 2",
+        "0 a 1, 1 b 2, 0 a 3, 3 c 2",
+        Equivalence::Simulation,
+        "<a>(<c>true && <b>true)",
+    ),
+    (
+        "0 a 1, 1 b 2, 1 c 2",
+        "0 a 1, 1 b 2, 1 c 2, 0 a 3, 3 b 2",
+        Equivalence::ReadySimulation,
+        "<a>[c]false",
     ),
 ];
 
@@ -213,11 +244,4 @@ fn a_trace_search_that_runs_out_of_memory_gives_way_to_a_formula() {
         [&first, &second],
         Equivalence::Strong,
     );
-}
-
-#[test]
-fn a_bisimulation_has_no_preorder() {
-    let lts = System::parse("0 a 0").lts();
-    let error = refines(lts.clone(), lts, Equivalence::Weak, &Context::default()).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::Input);
 }

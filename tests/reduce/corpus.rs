@@ -24,13 +24,20 @@ fn every_quotient_has_the_size_that_ltsconvert_gives() {
         .lines()
         .map(|line| line.split('\t').collect())
         .collect();
-    assert!(rows.len() > 1 && rows[0][2..] == EQUIVALENCES.map(|(_, name)| name));
+    let named = |column: &&str| {
+        *EQUIVALENCES
+            .iter()
+            .find(|(_, name)| name == column)
+            .unwrap()
+    };
+    let columns: Vec<_> = rows[0][2..].iter().map(named).collect();
+    assert!(rows.len() > 1 && columns.len() == 6);
     let context = Context::default();
     for row in &rows[1..] {
         let lts = read(row[0]);
         for (&expected, (equivalence, _)) in row[2..]
             .iter()
-            .zip(EQUIVALENCES)
+            .zip(columns.iter().copied())
             .filter(|(size, _)| **size != "-")
         {
             let quotient = minimize(lts.clone(), equivalence, &context).unwrap();

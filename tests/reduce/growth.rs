@@ -10,7 +10,7 @@ use yardnet::{Context, Observer};
 
 use crate::families::{FAMILIES, Step};
 use crate::naive;
-use crate::system::{EQUIVALENCES, System};
+use crate::system::{EQUIVALENCES, System, WITH_QUOTIENTS};
 
 #[derive(Default)]
 struct Steps(AtomicU64);
@@ -76,7 +76,7 @@ fn traces_are_near_linear_where_the_subsets_are_small() {
 fn the_families_have_the_naive_quotients() {
     for (name, family) in FAMILIES {
         let lts = Lts::from_triples(0, family(60)).unwrap();
-        for (equivalence, _) in EQUIVALENCES {
+        for &(equivalence, _) in WITH_QUOTIENTS {
             let quotient = minimize(lts.clone(), equivalence, &Context::default()).unwrap();
             let (states, _) = naive::quotient_size(&System::of(&lts), equivalence);
             assert_eq!(quotient.state_count(), states, "{name}, {equivalence}");
@@ -99,7 +99,12 @@ fn a_deep_difference_has_a_formula() {
     };
     let late = after_chain(&[(0, "a", 1), (1, "b", 2), (1, "c", 2)]);
     let early = after_chain(&[(0, "a", 1), (0, "a", 3), (1, "b", 2), (3, "c", 2)]);
-    for equivalence in [Equivalence::Strong, Equivalence::Branching] {
+    for (equivalence, tail_length) in [
+        (Equivalence::Strong, 2),
+        (Equivalence::Branching, 2),
+        (Equivalence::Weak, 2),
+        (Equivalence::Simulation, 3),
+    ] {
         let comparison = compare(
             late.clone(),
             early.clone(),
@@ -110,6 +115,6 @@ fn a_deep_difference_has_a_formula() {
         let Some(Witness::Formula { text, .. }) = comparison.witness() else {
             panic!("no formula under {equivalence}");
         };
-        assert_eq!(text.matches(['<', '[']).count() as u32, DEPTH + 2);
+        assert_eq!(text.matches(['<', '[']).count() as u32, DEPTH + tail_length);
     }
 }

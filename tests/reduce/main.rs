@@ -8,6 +8,8 @@ mod formula;
 mod growth;
 mod minimisation;
 mod naive;
+mod naive_preorders;
+mod preorders;
 #[path = "../support/mod.rs"]
 mod support;
 mod system;

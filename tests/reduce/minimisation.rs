@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use proptest::prelude::*;
 use yardnet::lts::Lts;
-use yardnet::reduce::{Equivalence, minimize};
+use yardnet::reduce::{Equivalence, minimize, quotient_with_classes};
 use yardnet::{Context, ErrorKind};
 
 use crate::families::FAMILIES;
-use crate::system::{EQUIVALENCES, System, systems};
+use crate::system::{BISIMULATIONS, EQUIVALENCES, System, WITH_CLASSES, WITH_QUOTIENTS, systems};
 use crate::{naive, support};
 
 fn quotient(system: &System, equivalence: Equivalence) -> System {
@@ -24,7 +24,7 @@ proptest! {
 
     #[test]
     fn a_quotient_is_equivalent_and_of_the_naive_size(system in systems(10)) {
-        for (equivalence, _) in EQUIVALENCES {
+        for &(equivalence, _) in WITH_QUOTIENTS {
             let quotient = quotient(&system, equivalence);
             let (states, transitions) = naive::quotient_size(&system, equivalence);
             let distinct: BTreeSet<_> = quotient.steps.iter().collect();
@@ -36,11 +36,35 @@ proptest! {
 
     #[test]
     fn a_weak_quotient_needs_each_of_its_transitions(system in systems(8)) {
-        let quotient = quotient(&system, Equivalence::Weak);
-        for index in 0..quotient.steps.len() {
-            let mut fewer = quotient.clone();
-            fewer.steps.remove(index);
-            prop_assert!(!naive::equivalent(&quotient, &fewer, Equivalence::Weak));
+        for equivalence in [Equivalence::Weak, Equivalence::DivergenceWeak] {
+            let quotient = quotient(&system, equivalence);
+            for index in 0..quotient.steps.len() {
+                let mut fewer = quotient.clone();
+                fewer.steps.remove(index);
+                prop_assert!(!naive::equivalent(&quotient, &fewer, equivalence));
+            }
+        }
+    }
+
+    #[test]
+    fn the_classes_are_the_naive_ones_and_name_states_of_the_quotient(system in systems(9)) {
+        let reachable = system.reachable();
+        for &(equivalence, _) in WITH_CLASSES {
+            let (result, classes) = quotient_with_classes(system.lts(), equivalence, &Context::default()).unwrap();
+            let reduced = System::of(&result.lts);
+            prop_assert_eq!(&reduced, &quotient(&system, equivalence));
+            let (both, base) = system.beside(&reduced);
+            let expected = naive::classes(&both, equivalence);
+            let found: Vec<_> = system.lts().states().map(|state| classes.of(state)).collect();
+            for (state, class) in found.iter().enumerate() {
+                prop_assert_eq!(class.is_some(), reachable.contains(&(state as u32)));
+                let Some(class) = *class else { continue };
+                let in_quotient = expected[base as usize..].iter().position(|&it| it == expected[state]);
+                prop_assert_eq!(in_quotient, (class < result.lts.state_count()).then_some(class), "{}", equivalence);
+                for &other in &reachable {
+                    prop_assert_eq!(found[other as usize] == Some(class), expected[other as usize] == expected[state]);
+                }
+            }
         }
     }
 
@@ -78,7 +102,7 @@ fn the_quotient_is_the_same_on_any_number_of_threads() {
         [(state, label, to(6)), (state, "d", to(11))]
     });
     let lts = Lts::from_triples(0, steps).unwrap();
-    for (equivalence, _) in &EQUIVALENCES[..4] {
+    for (equivalence, _) in BISIMULATIONS {
         let [one, five] = [1, 5].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new()
                 .num_threads(threads)
@@ -96,14 +120,13 @@ fn the_quotient_is_the_same_on_any_number_of_threads() {
 }
 
 #[test]
-fn too_many_weak_steps_are_a_limit_error() {
-    let (_, comb) = FAMILIES
-        .iter()
-        .find(|(name, _)| name.contains("comb"))
-        .unwrap();
-    let lts = Lts::from_triples(0, comb(9_000)).unwrap();
-    let context = Context::default().with_max_memory(4 << 20);
-    let error = minimize(lts, Equivalence::Weak, &context).unwrap_err();
-    assert_eq!(error.kind(), ErrorKind::Limit);
-    assert!(error.message().contains("weak steps"), "{error}");
+fn the_failures_models_have_no_quotient() {
+    for equivalence in [Equivalence::Failures, Equivalence::FailuresDivergence] {
+        let error = minimize(
+            System::parse("0 a 0").lts(),
+            equivalence,
+            &Context::default(),
+        );
+        assert_eq!(error.unwrap_err().kind(), ErrorKind::Input);
+    }
 }

@@ -4,14 +4,19 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use yardnet::reduce::Equivalence;
 
+use crate::naive_preorders::{self, is_of_failures, is_simulation};
 use crate::system::{States, System, TAU};
 
 pub fn is_of_traces(equivalence: Equivalence) -> bool {
     matches!(equivalence, Equivalence::Trace | Equivalence::WeakTrace)
 }
 
+fn is_weak(equivalence: Equivalence) -> bool {
+    matches!(equivalence, Equivalence::Weak | Equivalence::DivergenceWeak)
+}
+
 pub fn skips_hidden(equivalence: Equivalence) -> bool {
-    !matches!(equivalence, Equivalence::Strong | Equivalence::Trace)
+    !matches!(equivalence, Equivalence::Strong | Equivalence::Trace) && !is_simulation(equivalence)
 }
 
 /// What `state` can do, as labels and classes.
@@ -25,21 +30,11 @@ fn signature(
     if equivalence == Equivalence::Strong {
         return system.from(state).map(pair).collect();
     }
-    if equivalence == Equivalence::Weak {
-        let before = system.hidden_closure([state].into());
-        let mut pairs: BTreeSet<_> = before.iter().map(|&to| pair((TAU, to))).collect();
-        for label in system.labels() {
-            let after = system.hidden_closure(system.after(&before, label));
-            pairs.extend(after.into_iter().map(|to| pair((label, to))));
-        }
-        return pairs;
-    }
     let is_inert =
         |label: &str, to: u32| label == TAU && class[to as usize] == class[state as usize];
     let inert_reach = system.closure([state].into(), is_inert);
     let steps = inert_reach.iter().flat_map(|&from| system.from(from));
     let (inert, others): (Vec<_>, Vec<_>) = steps.partition(|&(label, to)| is_inert(label, to));
-    let mut pairs: BTreeSet<_> = others.into_iter().map(pair).collect();
     // A path with more steps than there are states repeats one.
     let diverges = || {
         let step = |states: States, _| &system.after(&states, TAU) & &inert_reach;
@@ -47,14 +42,30 @@ fn signature(
             .fold(States::from([state]), step)
             .is_empty()
     };
+    if is_weak(equivalence) {
+        let before = system.hidden_closure([state].into());
+        let mut pairs: BTreeSet<_> = before.iter().map(|&to| pair((TAU, to))).collect();
+        for label in system.labels() {
+            let after = system.hidden_closure(system.after(&before, label));
+            pairs.extend(after.into_iter().map(|to| pair((label, to))));
+        }
+        if equivalence == Equivalence::DivergenceWeak && diverges() {
+            pairs.insert(pair(("diverges within its class", state)));
+        }
+        return pairs;
+    }
+    let mut pairs: BTreeSet<_> = others.into_iter().map(pair).collect();
     if equivalence == Equivalence::DivergenceBranching && diverges() {
         pairs.insert(pair((TAU, state)));
     }
     pairs
 }
 
-/// The class of each state under a bisimulation.
+/// The class of each state under a bisimulation or a simulation.
 pub fn classes(system: &System, equivalence: Equivalence) -> Vec<usize> {
+    if is_simulation(equivalence) {
+        return naive_preorders::simulation_classes(system, equivalence);
+    }
     let mut class = vec![0; system.state_count() as usize];
     loop {
         let mut numbers = BTreeMap::new();
@@ -84,6 +95,10 @@ pub fn quotient_size(system: &System, equivalence: Equivalence) -> (usize, Optio
             Equivalence::Strong,
         );
     }
+    if is_simulation(equivalence) {
+        let (states, transitions) = naive_preorders::simulation_quotient_size(system, equivalence);
+        return (states, Some(transitions));
+    }
     let class = classes(system, equivalence);
     let signatures: BTreeMap<_, _> = (system.reachable().into_iter())
         .map(|state| {
@@ -96,7 +111,7 @@ pub fn quotient_size(system: &System, equivalence: Equivalence) -> (usize, Optio
     let transitions = signatures.values().map(BTreeSet::len).sum();
     (
         signatures.len(),
-        (equivalence != Equivalence::Weak).then_some(transitions),
+        (!is_weak(equivalence)).then_some(transitions),
     )
 }
 
@@ -141,7 +156,7 @@ pub fn has_trace(system: &System, trace: &[String], weak: bool) -> bool {
 }
 
 /// The length of a shortest trace of `first` that `second` lacks.
-pub fn shortest_extra_trace(first: &System, second: &System, weak: bool) -> Option<usize> {
+fn shortest_extra_trace(first: &System, second: &System, weak: bool) -> Option<usize> {
     let (first, second) = (determinized(first, weak), determinized(second, weak));
     let (mut queue, mut seen) = (VecDeque::from([(0, 0, 1)]), BTreeSet::new());
     while let Some((left, right, length)) = queue.pop_front() {
@@ -158,18 +173,35 @@ pub fn shortest_extra_trace(first: &System, second: &System, weak: bool) -> Opti
     None
 }
 
-/// The length of a shortest trace that only one has.
-pub fn shortest_difference(first: &System, second: &System, weak: bool) -> Option<usize> {
+/// The length of a shortest trace, failure or divergence of `first` that `second` lacks, as far as the
+/// equivalence observes those.
+pub fn shortest_extra_observation(
+    first: &System,
+    second: &System,
+    equivalence: Equivalence,
+) -> Option<usize> {
+    match is_of_failures(equivalence) {
+        true => naive_preorders::shortest_extra_failure(first, second, equivalence),
+        false => shortest_extra_trace(first, second, skips_hidden(equivalence)),
+    }
+}
+
+/// The length of a shortest observation that only one has.
+pub fn shortest_difference(
+    first: &System,
+    second: &System,
+    equivalence: Equivalence,
+) -> Option<usize> {
     let lengths = [
-        shortest_extra_trace(first, second, weak),
-        shortest_extra_trace(second, first, weak),
+        shortest_extra_observation(first, second, equivalence),
+        shortest_extra_observation(second, first, equivalence),
     ];
     lengths.into_iter().flatten().min()
 }
 
 pub fn equivalent(first: &System, second: &System, equivalence: Equivalence) -> bool {
-    if is_of_traces(equivalence) {
-        return shortest_difference(first, second, skips_hidden(equivalence)).is_none();
+    if is_of_traces(equivalence) || is_of_failures(equivalence) {
+        return shortest_difference(first, second, equivalence).is_none();
     }
     let (both, other) = first.beside(second);
     let class = classes(&both, equivalence);

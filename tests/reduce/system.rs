@@ -9,14 +9,24 @@ use yardnet::reduce::Equivalence;
 pub const TAU: &str = "tau";
 
 /// Each equivalence, with its name on the command line.
-pub const EQUIVALENCES: [(Equivalence, &str); 6] = [
+pub const EQUIVALENCES: [(Equivalence, &str); 11] = [
     (Equivalence::Strong, "strong"),
     (Equivalence::Branching, "branching"),
     (Equivalence::DivergenceBranching, "divergence-branching"),
     (Equivalence::Weak, "weak"),
+    (Equivalence::DivergenceWeak, "divergence-weak"),
+    (Equivalence::Simulation, "simulation"),
+    (Equivalence::ReadySimulation, "ready-simulation"),
     (Equivalence::Trace, "trace"),
     (Equivalence::WeakTrace, "weak-trace"),
+    (Equivalence::Failures, "failures"),
+    (Equivalence::FailuresDivergence, "failures-divergence"),
 ];
+
+pub const BISIMULATIONS: &[(Equivalence, &str)] = EQUIVALENCES.split_at(5).0;
+pub const PREORDERS: &[(Equivalence, &str)] = EQUIVALENCES.split_at(5).1;
+pub const WITH_CLASSES: &[(Equivalence, &str)] = EQUIVALENCES.split_at(7).0;
+pub const WITH_QUOTIENTS: &[(Equivalence, &str)] = EQUIVALENCES.split_at(9).0;
 
 pub type States = BTreeSet<u32>;
 

@@ -1,4 +1,4 @@
-//! Strong and branching bisimilarity.
+//! Strong and branching bisimilarity, and [`weak`] bisimilarity on top of them.
 //!
 //! There are three algorithms. [`acyclic`] needs only one pass, but it gives up on a cycle. Other
 //! graphs go to the signature refinement in [`rounds`], which is fast on nearly all of them. Where it
@@ -11,6 +11,7 @@ mod grouping;
 mod rounds;
 mod signature;
 mod splitters;
+pub(super) mod weak;
 
 use super::graph::Graph;
 use super::partition::{Hidden, Partition};
@@ -48,17 +49,26 @@ pub(super) fn minimize(mut graph: Graph, mut hidden: Hidden, context: &Context) 
 }
 
 /// Contracts each cycle of hidden steps to one state. Each hidden step then leads to a lower state.
-pub(super) fn without_hidden_cycles(
-    graph: Graph,
-    hidden: Hidden,
-    context: &Context,
-) -> Result<Graph> {
+fn without_hidden_cycles(graph: Graph, hidden: Hidden, context: &Context) -> Result<Graph> {
     graph.require(16, 8, context)?;
     Ok(graph.hidden_components().merge(&graph, hidden))
 }
 
+/// Numbers the states of a quotient so that each hidden step leads to a lower state, unless hidden steps
+/// count like any others.
+pub(super) fn with_hidden_steps_downwards(
+    quotient: Graph,
+    hidden: Hidden,
+    context: &Context,
+) -> Result<Graph> {
+    if hidden == Hidden::Counted || !quotient.has_hidden() {
+        return Ok(quotient);
+    }
+    without_hidden_cycles(quotient, Hidden::Inert, context)
+}
+
 /// Finds the coarsest bisimulation. If hidden steps can be inert, each of them must lead to a lower state.
-pub(super) fn refine(
+fn refine(
     graph: &Graph,
     hidden: Hidden,
     counter: &mut StepCounter<'_>,
@@ -83,33 +93,15 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::lts::{LabelId, StateId};
-    use crate::reduce::graph::transition;
+    use crate::reduce::graph::random_graphs;
     use crate::support::seed::seeded;
-
-    fn graphs() -> impl Strategy<Value = Graph> {
-        (1..40_u32, 1..4_u32, 1..4_usize).prop_flat_map(|(states, labels, degree)| {
-            let step = (0..labels, 0..states)
-                .prop_map(|(label, target)| transition(LabelId(label), StateId(target)));
-            let row = |most| prop::collection::vec(step.clone(), 0..=most);
-            let rows = prop::collection::vec(
-                prop_oneof![30 => row(degree), 1 => row(60)],
-                states as usize,
-            );
-            rows.prop_map(|rows| {
-                let mut graph = Graph::new(vec![StateId(0)]);
-                rows.into_iter().for_each(|row| graph.push(row).unwrap());
-                graph
-            })
-        })
-    }
 
     proptest! {
         #![proptest_config(seeded(2000))]
 
         /// Small inputs never make the rounds wasteful, so this calls the splitters itself.
         #[test]
-        fn splitters_finish_what_any_number_of_rounds_began(graph in graphs(), head_start in 0..3) {
+        fn splitters_finish_what_any_number_of_rounds_began(graph in random_graphs(), head_start in 0..3) {
             let context = Context::default();
             let counter = &mut StepCounter::start("testing", &context);
             for hidden in [Hidden::Counted, Hidden::Inert, Hidden::InertUnlessEndless] {

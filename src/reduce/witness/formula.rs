@@ -20,10 +20,24 @@ impl_id!(FormulaId);
 pub(super) enum Logic {
     /// The formula is `<a>after`.
     Strong,
-    /// The formula is `<tau*.a.tau*>after`, which is one transition of a saturated graph.
+    /// The formula is `<tau*.a.tau*>after`, or `<tau*>after` if `a` is hidden.
     Weak,
     /// The formula is `<tau*>(before && <a>after)`, where a hidden `a` may be left out.
     Branching,
+}
+
+impl Logic {
+    /// Lists the states that a step with `label` leads to from `state`, with no hidden steps around it.
+    pub(super) fn targets(
+        self,
+        graph: &Graph,
+        state: StateId,
+        label: LabelId,
+    ) -> impl Iterator<Item = StateId> {
+        let stays = self != Self::Strong && label == LabelId::HIDDEN;
+        let steps = (graph.outgoing(state).iter()).filter(move |step| step.label == label);
+        steps.map(|step| step.target).chain(stays.then_some(state))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -58,19 +72,24 @@ impl<'a> Formulas<'a> {
         }
     }
 
-    /// Lists the states that a step with `label` leads to from `state`, with no hidden steps before it.
-    pub(super) fn targets(
-        &self,
-        state: StateId,
-        label: LabelId,
-    ) -> impl Iterator<Item = StateId> + use<'a> {
-        let stays = self.logic == Logic::Branching && label == LabelId::HIDDEN;
-        let steps = self
-            .graph
-            .outgoing(state)
-            .iter()
-            .filter(move |step| step.label == label);
-        steps.map(|step| step.target).chain(stays.then_some(state))
+    /// Adds a formula. Under [`Logic::Weak`], the hidden steps after a visible label become a formula of
+    /// their own, so that a weak step is evaluated one transition at a time.
+    pub(super) fn add(&mut self, mut formula: Formula) -> FormulaId {
+        // A lone diamond starts with hidden steps anyway.
+        let needs_hidden_steps =
+            !matches!(formula.after[..], [] | [Literal { negated: false, .. }]);
+        if self.logic == Logic::Weak && formula.label != LabelId::HIDDEN && needs_hidden_steps {
+            let hidden_steps = self.table.add(Formula {
+                before: Vec::new(),
+                label: LabelId::HIDDEN,
+                after: std::mem::take(&mut formula.after),
+            });
+            formula.after.push(Literal {
+                formula: hidden_steps,
+                negated: false,
+            });
+        }
+        self.table.add(formula)
     }
 
     pub(super) fn bytes(&self) -> u64 {
@@ -120,8 +139,8 @@ impl<'a> Formulas<'a> {
         };
         let formula = &self.table[id];
         if all(&formula.before, state)
-            && self
-                .targets(state, formula.label)
+            && (self.logic)
+                .targets(self.graph, state, formula.label)
                 .any(|target| all(&formula.after, target))
         {
             return true;
@@ -130,7 +149,7 @@ impl<'a> Formulas<'a> {
             formula: id,
             negated: false,
         }];
-        self.logic == Logic::Branching
+        self.logic != Logic::Strong
             && self
                 .graph
                 .hidden_targets(state)

@@ -1,18 +1,26 @@
 //! Explains why two LTSs differ, by a trace or by a formula.
+//!
+//! [`distinguish`](mod@distinguish) builds a formula from the attacks that win a game. [`rounds`],
+//! [`weak`] and [`simulation`] each supply the attacks for one kind of relation.
 
 mod distinguish;
 mod formula;
 mod print;
+mod rounds;
+mod simulation;
+mod weak;
 
-use super::Equivalence;
-use super::bisimulation::without_hidden_cycles;
+use super::bisimulation::weak::WeakRefinement;
 use super::graph::Graph;
 use super::partition::Hidden;
-use super::traces::{self, Difference};
-use super::weak::saturate;
-use crate::base::{Context, Result};
-use crate::lts::Labels;
-use formula::Logic;
+use super::simulation::{Game, Pair};
+use super::steps::StepCounter;
+use super::traces::{Difference, Ending, Model};
+use crate::base::Context;
+use crate::lts::{LabelId, Labels};
+use distinguish::distinguish;
+use formula::{Formulas, Literal, Logic};
+use rounds::History;
 
 /// One of the two LTSs in a comparison.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,75 +53,148 @@ pub enum Witness {
         /// The formula, in mCRL2's syntax.
         text: String,
     },
+    /// A weak trace after which only one of the LTSs can reach a stable state that refuses some labels.
+    /// A state is stable if it has no hidden step.
+    #[non_exhaustive]
+    Refusal {
+        /// The LTS that can refuse the labels.
+        side: Side,
+        /// The visible labels that lead to the stable state.
+        trace: Vec<String>,
+        /// The labels that the state refuses. After the trace, each stable state of the other LTS takes
+        /// one of them. The list is empty if the other LTS has no stable state there.
+        refused: Vec<String>,
+        /// All the labels that the state takes. There are none in a deadlock.
+        accepted: Vec<String>,
+        /// A formula that says that the refusal is possible, in mCRL2's syntax.
+        formula: String,
+    },
+    /// A weak trace after which only one of the LTSs can take hidden steps for ever.
+    #[non_exhaustive]
+    Divergence {
+        /// The LTS that can diverge.
+        side: Side,
+        /// The visible labels that lead to the divergence.
+        trace: Vec<String>,
+        /// A formula that says that the divergence is possible, in mCRL2's syntax.
+        formula: String,
+    },
 }
 
 impl Side {
-    fn first_if(first: bool) -> Self {
+    pub(super) fn first_if(first: bool) -> Self {
         if first { Self::First } else { Self::Second }
     }
 }
 
+/// The verdict is known before a formula is sought. So each function that seeks one returns `None` if it
+/// reaches its step limit or the memory limit, and only the witness is lost.
 impl Witness {
-    pub(super) fn from_difference(
-        difference: &Difference,
-        hidden: Hidden,
-        labels: &Labels,
-    ) -> Self {
-        let trace = difference.trace.iter();
-        Self::Trace {
-            side: Side::first_if(difference.in_first),
-            labels: trace
-                .map(|&label| labels.display(label).into_owned())
-                .collect(),
-            formula: print::trace(&difference.trace, hidden, labels),
+    /// Spells the result of a search under `model`.
+    pub(super) fn from_difference(difference: &Difference, model: Model, labels: &Labels) -> Self {
+        let texts = |ids: &[LabelId]| -> Vec<String> {
+            let text = |&label: &LabelId| labels.display(label).into_owned();
+            ids.iter().map(text).collect()
+        };
+        let (side, trace) = (
+            Side::first_if(difference.in_first),
+            texts(&difference.trace),
+        );
+        let formula = print::observation(difference, model != Model::Traces, labels);
+        match &difference.ending {
+            Ending::Nothing => Self::Trace {
+                side,
+                labels: trace,
+                formula,
+            },
+            Ending::Refusal { refused, accepted } => Self::Refusal {
+                side,
+                trace,
+                refused: texts(refused),
+                accepted: texts(accepted),
+                formula,
+            },
+            Ending::Divergence => Self::Divergence {
+                side,
+                trace,
+                formula,
+            },
         }
     }
 
-    /// Finds a witness in a bisimulation quotient whose two roots differ. The verdict is already known,
-    /// so a search that reaches its step limit or the memory limit only loses the witness.
-    pub(super) fn find(
-        graph: Graph,
-        equivalence: Equivalence,
+    /// Finds a formula for a quotient whose roots are not strongly bisimilar, or not branching bisimilar,
+    /// as `hidden` says. In the second case, each hidden step must lead to a lower state.
+    pub(super) fn of_bisimulation(
+        graph: &Graph,
+        hidden: Hidden,
         labels: &Labels,
         context: &Context,
     ) -> Option<Self> {
-        // Deciding whether traces agree can take exponential time.
-        let step_limit = (1 << 25) + 16 * graph.size();
-        let starts = [&graph.roots[..1], &graph.roots[1..]];
-        if let Ok(Some(difference)) =
-            traces::difference(&graph, starts, equivalence.hidden(), step_limit, context)
-        {
-            return Some(Self::from_difference(
-                &difference,
-                equivalence.hidden(),
-                labels,
-            ));
-        }
-        Self::formula(graph, equivalence, labels, context).ok()?
+        graph.require(128, 4, context).ok()?;
+        let logic = match hidden {
+            Hidden::Counted => Logic::Strong,
+            Hidden::Inert | Hidden::InertUnlessEndless => Logic::Branching,
+        };
+        let counter = &mut StepCounter::start("finding a formula", context);
+        let history = History::new(graph, logic, counter)?;
+        let strategy = |goal, counter: &mut StepCounter<'_>| history.attack(goal, counter);
+        let found = distinguish(graph, logic, graph.root_pair(), strategy, counter, context)?;
+        Self::from_either_side(found, labels)
     }
 
-    fn formula(
-        graph: Graph,
-        equivalence: Equivalence,
+    /// Finds a formula for a graph whose roots `refinement` has told apart.
+    pub(super) fn of_weak_bisimulation(
+        graph: &Graph,
+        refinement: &WeakRefinement,
         labels: &Labels,
         context: &Context,
-    ) -> Result<Option<Self>> {
-        let (graph, logic) = if equivalence.counts_hidden_steps() {
-            (graph, Logic::Strong)
-        } else {
-            let sorted = without_hidden_cycles(graph, Hidden::Inert, context)?;
-            match equivalence {
-                Equivalence::Weak => (saturate(&sorted, context)?.weak, Logic::Weak),
-                _ => (sorted, Logic::Branching),
-            }
+    ) -> Option<Self> {
+        let counter = &mut StepCounter::start("finding a formula", context);
+        let strategy =
+            |goal, counter: &mut StepCounter<'_>| weak::attack(graph, refinement, goal, counter);
+        let found = distinguish(
+            graph,
+            Logic::Weak,
+            graph.root_pair(),
+            strategy,
+            counter,
+            context,
+        )?;
+        Self::from_either_side(found, labels)
+    }
+
+    /// Finds a formula that holds in the first state of `pair`, and in each state that simulates it, but
+    /// not in the second. `game` has refuted the pair.
+    pub(super) fn of_simulation(
+        game: &Game<'_>,
+        pair: Pair,
+        labels: &Labels,
+        context: &Context,
+    ) -> Option<Self> {
+        let graph = game.rules.graph;
+        let counter = &mut StepCounter::start("finding a formula", context);
+        let strategy =
+            |goal, counter: &mut StepCounter<'_>| simulation::attack(game, goal, counter);
+        let (formulas, literal) =
+            distinguish(graph, Logic::Strong, pair, strategy, counter, context)?;
+        Some(Self::Formula {
+            side: Side::first_if(pair[0] == graph.roots[0]),
+            text: print::print(&formulas, literal, labels)?,
+        })
+    }
+
+    /// Spells a literal that holds in the first root alone. A negated one is said of the second root.
+    fn from_either_side(
+        (formulas, literal): (Formulas<'_>, Literal),
+        labels: &Labels,
+    ) -> Option<Self> {
+        let positive = Literal {
+            negated: false,
+            ..literal
         };
-        graph.require(128, 4, context)?;
-        let found = distinguish::distinguish(&graph, logic, context);
-        Ok(found.and_then(|(formulas, literal)| {
-            Some(Self::Formula {
-                side: Side::first_if(!literal.negated),
-                text: print::print(&formulas, literal.formula, labels)?,
-            })
-        }))
+        Some(Self::Formula {
+            side: Side::first_if(!literal.negated),
+            text: print::print(&formulas, positive, labels)?,
+        })
     }
 }

@@ -2,11 +2,11 @@
 
 use std::borrow::Cow;
 
-use super::formula::{FormulaId, Formulas, Literal, Logic};
+use super::formula::{Formulas, Literal, Logic};
 use crate::logic::reads_back;
 use crate::lts::{Action, LabelId, Labels, Notation};
 use crate::reduce::graph::DIVERGENCE;
-use crate::reduce::partition::Hidden;
+use crate::reduce::traces::{Difference, Ending};
 
 /// Shared parts are spelt out each time, so a text can be exponentially longer than its formula.
 const LONGEST: usize = 64 << 20;
@@ -16,17 +16,10 @@ enum Piece {
     Literal(Literal),
 }
 
-/// Returns the text of a formula, or `None` if it would be too long.
-pub(super) fn print(
-    formulas: &Formulas<'_>,
-    formula: FormulaId,
-    labels: &Labels,
-) -> Option<String> {
+/// Returns the text of a literal, or `None` if it would be too long.
+pub(super) fn print(formulas: &Formulas<'_>, literal: Literal, labels: &Labels) -> Option<String> {
     let mut text = String::new();
-    let mut stack = vec![Piece::Literal(Literal {
-        formula,
-        negated: false,
-    })];
+    let mut stack = vec![Piece::Literal(literal)];
     let mut variables = 0;
     while let Some(piece) = stack.pop() {
         match piece {
@@ -45,18 +38,28 @@ pub(super) fn print(
     Some(text)
 }
 
-/// Returns the formula that holds where `trace` is possible.
-pub(super) fn trace(trace: &[LabelId], hidden: Hidden, labels: &Labels) -> String {
-    let before = if hidden == Hidden::Counted {
-        ""
-    } else {
-        "tau*."
-    };
+/// Returns the formula that holds where the observation of `difference` is possible. `weak` says that
+/// its trace leaves out hidden steps.
+pub(super) fn observation(difference: &Difference, weak: bool, labels: &Labels) -> String {
+    let before = if weak { "tau*." } else { "" };
     let step = |&label: &LabelId| format!("{before}{}", action(label, labels));
-    format!(
-        "<{}>true",
-        trace.iter().map(step).collect::<Vec<_>>().join(".")
-    )
+    let mut path: Vec<String> = difference.trace.iter().map(step).collect();
+    if !matches!(difference.ending, Ending::Nothing) {
+        path.push("tau*".to_owned());
+    }
+    let end = match &difference.ending {
+        Ending::Nothing => "true".to_owned(),
+        Ending::Divergence => "(nu X1. <tau>X1)".to_owned(),
+        Ending::Refusal { refused, .. } if refused.is_empty() => "[tau]false".to_owned(),
+        Ending::Refusal { refused, .. } => {
+            let refusal = |&label: &LabelId| format!(" && [{}]false", action(label, labels));
+            format!(
+                "([tau]false{})",
+                refused.iter().map(refusal).collect::<String>()
+            )
+        }
+    };
+    format!("<{}>{end}", path.join("."))
 }
 
 fn expand(

@@ -1,5 +1,6 @@
 //! mCRL2 agrees with the verdicts, and gives the formulas the truth values that we claim.
 
+use std::collections::BTreeSet;
 use std::process::Command;
 
 use proptest::strategy::{Strategy, ValueTree};
@@ -9,8 +10,10 @@ use yardnet::reduce::{Equivalence, Side, Witness};
 
 use crate::commands::save;
 use crate::comparison::{TEXTBOOK, comparison};
+use crate::naive_preorders::is_of_failures;
+use crate::preorders::refinement;
 use crate::support::{self, stderr, stdout};
-use crate::system::{EQUIVALENCES, System, similar_systems};
+use crate::system::{EQUIVALENCES, PREORDERS, System, similar_systems};
 use crate::verify::{self, naive::Generator};
 
 fn tool(folder: &TempDir, command: &str) -> String {
@@ -48,34 +51,64 @@ fn satisfies(system: &System, formula: &str) -> bool {
     tool(&folder, "pbessolve p.pbes").trim().parse().unwrap()
 }
 
+/// The name that ltscompare has for an equivalence or its preorder.
+fn mcrl2_name(equivalence: Equivalence) -> &'static str {
+    match equivalence {
+        Equivalence::Strong => "bisim",
+        Equivalence::Branching => "branching-bisim",
+        Equivalence::DivergenceBranching => "dpbranching-bisim",
+        Equivalence::Weak => "weak-bisim",
+        Equivalence::DivergenceWeak => "dpweak-bisim",
+        Equivalence::Simulation => "sim",
+        Equivalence::ReadySimulation => "ready-sim",
+        Equivalence::Trace => "trace",
+        Equivalence::WeakTrace => "weak-trace",
+        Equivalence::Failures => "weak-failures",
+        Equivalence::FailuresDivergence => "failures-divergence",
+        _ => panic!("a new equivalence"),
+    }
+}
+
+/// `PROPTEST_CASES` sets the number of pairs.
 #[test]
 #[ignore = "needs mCRL2"]
 fn ltscompare_gives_the_same_verdicts() {
-    let names = [
-        "bisim",
-        "branching-bisim",
-        "dpbranching-bisim",
-        "weak-bisim",
-        "trace",
-        "weak-trace",
-    ];
     let folder = TempDir::new().unwrap();
-    for (first, second) in random_pairs().take(40) {
+    let ltscompare = |arguments: String| -> bool {
+        (tool(&folder, &format!("ltscompare {arguments}"))
+            .trim()
+            .parse())
+        .unwrap()
+    };
+    let mut verdicts = BTreeSet::new();
+    for (first, second) in random_pairs().take(support::seeded(100).cases as usize) {
         save(&folder, "first.aut", &first);
         save(&folder, "second.aut", &second);
-        for ((equivalence, _), name) in EQUIVALENCES.into_iter().zip(names) {
-            let verdict = tool(
-                &folder,
-                &format!("ltscompare -e {name} first.aut second.aut"),
-            );
+        for (equivalence, _) in EQUIVALENCES {
+            let name = mcrl2_name(equivalence);
+            let mut both_ways = true;
+            if PREORDERS.iter().any(|preorder| preorder.0 == equivalence) {
+                for (files, [one, other]) in [
+                    ("first.aut second.aut", [&first, &second]),
+                    ("second.aut first.aut", [&second, &first]),
+                ] {
+                    let expected = ltscompare(format!("-p {name} {files}"));
+                    let holds = refinement(one, other, equivalence).holds();
+                    assert_eq!(holds, expected, "-p {name}: {one:?} and {other:?}");
+                    both_ways &= expected;
+                }
+            }
+            // ltscompare has the failures models only as preorders.
+            let expected = match is_of_failures(equivalence) {
+                true => both_ways,
+                false => ltscompare(format!("-e {name} first.aut second.aut")),
+            };
             let holds = comparison(&first, &second, equivalence).holds();
-            assert_eq!(
-                verdict.trim(),
-                holds.to_string(),
-                "{name}: {first:?} and {second:?}"
-            );
+            assert_eq!(holds, expected, "-e {name}: {first:?} and {second:?}");
+            verdicts.insert((name, holds));
         }
     }
+    assert_eq!(verdicts.len(), 2 * EQUIVALENCES.len(), "{verdicts:?}");
 }
 
 #[test]
@@ -88,7 +121,17 @@ fn pbessolve_finds_each_formula_true_of_its_side_alone() {
     )
     .witness()?
     {
-        Witness::Formula { side, text, .. } => Some(([first, second], *side, text.clone())),
+        Witness::Formula { side, text, .. }
+        | Witness::Refusal {
+            side,
+            formula: text,
+            ..
+        }
+        | Witness::Divergence {
+            side,
+            formula: text,
+            ..
+        } => Some(([first, second], *side, text.clone())),
         _ => None,
     };
     let textbook = TEXTBOOK.map(|(first, second, equivalence, _)| {
@@ -101,6 +144,8 @@ fn pbessolve_finds_each_formula_true_of_its_side_alone() {
         (Equivalence::Weak, "||"),
         (Equivalence::Branching, "tau + false*"),
         (Equivalence::DivergenceBranching, "mu X"),
+        (Equivalence::Failures, "[tau]false &&"),
+        (Equivalence::FailuresDivergence, "nu X"),
     ] {
         let pairs = random_pairs()
             .take(50_000)

@@ -1,0 +1,119 @@
+//! Minimisation under each equivalence that has a quotient.
+
+use super::equivalence::Method;
+use super::graph::{DIVERGENCE, Graph};
+use super::partition::Hidden;
+use super::{Classes, Equivalence, bisimulation, simulation, traces};
+use crate::base::{Context, Result};
+use crate::lts::{LabelId, Lts};
+
+/// Builds the quotient of the reachable part of `lts`. Its initial state is 0, and no transition is
+/// there twice. Under the two trace equivalences the quotient is the smallest deterministic LTS.
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) under [`Failures`](Equivalence::Failures) and
+/// [`FailuresDivergence`](Equivalence::FailuresDivergence), which have no quotient.
+/// [`Limit`](crate::ErrorKind::Limit), if the work would pass the memory limit of `context`.
+pub fn minimize(lts: Lts, equivalence: Equivalence, context: &Context) -> Result<Lts> {
+    let (graph, labels) = Graph::from_lts(lts);
+    Ok(minimize_graph(graph, equivalence, context)?.into_lts(labels))
+}
+
+fn minimize_graph(graph: Graph, equivalence: Equivalence, context: &Context) -> Result<Graph> {
+    equivalence.require_quotient()?;
+    let hidden = equivalence.hidden();
+    let mut quotient = match equivalence.method() {
+        Method::Bisimulation => bisimulation::minimize(graph, hidden, context)?,
+        Method::WeakBisimulation => bisimulation::weak::minimize(graph, hidden, context)?,
+        Method::Simulation { is_ready } => simulation::minimize(graph, is_ready, context)?,
+        Method::Traces(model) => {
+            let reduced = bisimulation::minimize(graph, hidden, context)?;
+            let reduced = bisimulation::with_hidden_steps_downwards(reduced, hidden, context)?;
+            let deterministic = traces::determinize(&reduced, model, context)?;
+            drop(reduced);
+            bisimulation::minimize(deterministic, Hidden::Counted, context)?
+        }
+    };
+    if hidden == Hidden::InertUnlessEndless {
+        quotient.relabel(|label| match label {
+            DIVERGENCE => LabelId::HIDDEN,
+            _ => label,
+        });
+    }
+    Ok(quotient)
+}
+
+/// The result of [`quotient`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Quotient {
+    /// The LTS that [`minimize`] returns.
+    pub lts: Lts,
+    /// Whether the input was this LTS already, apart from the numbering of its states.
+    pub already_minimal: bool,
+}
+
+/// Does what [`minimize`] does, and also says whether the input was already minimal.
+///
+/// # Errors
+///
+/// It fails as [`minimize`] does.
+pub fn quotient(lts: Lts, equivalence: Equivalence, context: &Context) -> Result<Quotient> {
+    let before = size(&lts);
+    // Determinisation changes an LTS that is not deterministic, though perhaps not its size.
+    let may_be_minimal = !equivalence.is_of_traces()
+        || (lts.is_deterministic_in(lts.states())
+            && (equivalence.counts_hidden_steps() || !lts.has_hidden()));
+    let lts = minimize(lts, equivalence, context)?;
+    Ok(Quotient {
+        already_minimal: may_be_minimal && size(&lts) == before,
+        lts,
+    })
+}
+
+/// Does what [`quotient`] does, and also says which class each state fell into.
+///
+/// ```
+/// use yardnet::Context;
+/// use yardnet::lts::Lts;
+/// use yardnet::reduce::{Equivalence, quotient_with_classes};
+///
+/// let lts = Lts::from_triples(0, [(0, "coin", 1), (1, "tau", 2), (2, "tea", 0), (3, "tea", 0)])?;
+/// let states = lts.states();
+/// let (_, classes) = quotient_with_classes(lts, Equivalence::Branching, &Context::default())?;
+/// let numbers: Vec<_> = states.map(|state| classes.of(state)).collect();
+/// assert_eq!(numbers, [Some(0), Some(1), Some(1), None]);
+/// # Ok::<(), yardnet::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Input`](crate::ErrorKind::Input) under [`Trace`](Equivalence::Trace) and
+/// [`WeakTrace`](Equivalence::WeakTrace), whose quotients are no partition of the states. Otherwise it
+/// fails as [`minimize`] does.
+pub fn quotient_with_classes(
+    lts: Lts,
+    equivalence: Equivalence,
+    context: &Context,
+) -> Result<(Quotient, Classes)> {
+    equivalence.require_classes()?;
+    let before = size(&lts);
+    let (mut graph, labels) = Graph::from_lts(lts);
+    graph.require(12, 0, context)?;
+    graph.track_states();
+    // Each step of the work holds the classes before it and after it.
+    let context = &context.beside(2 * size_of_val(graph.images.as_slice()) as u64);
+    let mut graph = minimize_graph(graph, equivalence, context)?;
+    let classes = Classes::new(std::mem::take(&mut graph.images));
+    let lts = graph.into_lts(labels);
+    let quotient = Quotient {
+        already_minimal: size(&lts) == before,
+        lts,
+    };
+    Ok((quotient, classes))
+}
+
+fn size(lts: &Lts) -> (usize, usize) {
+    (lts.state_count(), lts.transition_count())
+}

@@ -1,0 +1,182 @@
+//! Simulation and ready simulation. Both count hidden steps like any others.
+//!
+//! There are two algorithms. The [`game`] looks only at the pairs of states that a question leads to,
+//! which are few when an LTS is nearly deterministic. Where they are many, the [`matrix`] takes over,
+//! since it needs only one bit for a pair.
+
+mod game;
+mod matrix;
+
+use bitvec::vec::BitVec;
+
+use super::bisimulation;
+use super::graph::Graph;
+use super::initials::Initials;
+use super::partition::Hidden;
+use super::steps::StepCounter;
+use crate::base::{Context, Result};
+use crate::lts::StateId;
+pub(super) use game::Game;
+use matrix::Matrix;
+
+/// Two states, of which the second is asked to simulate the first.
+pub(super) type Pair = [StateId; 2];
+
+/// What a simulation asks of a pair of states.
+pub(super) struct Rules<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) initials: Initials,
+    /// Ready simulation asks that the two states have the same initials.
+    is_ready: bool,
+}
+
+impl<'a> Rules<'a> {
+    /// The rows of `graph` must be sorted.
+    pub(super) fn new(graph: &'a Graph, is_ready: bool) -> Self {
+        let initials = Initials::new(graph);
+        Self {
+            graph,
+            initials,
+            is_ready,
+        }
+    }
+
+    /// Says whether the initials of the two states allow a simulation.
+    #[inline]
+    pub(super) fn initials_fit(&self, [state, other]: Pair) -> bool {
+        match self.is_ready {
+            true => self.initials.of[state] == self.initials.of[other],
+            false => self.initials.are_within(state, other),
+        }
+    }
+
+    fn bytes(&self) -> u64 {
+        self.graph.bytes() + self.initials.bytes()
+    }
+}
+
+/// The simulation preorder of a graph, which is worked out as far as the questions need.
+pub(super) struct Preorder<'a> {
+    rules: &'a Rules<'a>,
+    game: Game<'a>,
+    matrix: Option<Matrix>,
+    counter: StepCounter<'a>,
+    context: &'a Context,
+}
+
+impl<'a> Preorder<'a> {
+    pub(super) fn new(rules: &'a Rules<'a>, context: &'a Context) -> Self {
+        Self {
+            rules,
+            game: Game::new(rules),
+            matrix: None,
+            counter: StepCounter::start("simulating", context),
+            context,
+        }
+    }
+
+    /// Says whether the second state of `pair` simulates the first.
+    pub(super) fn holds(&mut self, pair: Pair) -> Result<bool> {
+        if let Some(matrix) = &self.matrix {
+            return Ok(matrix.holds(pair));
+        }
+        let (rules, context) = (self.rules, self.context);
+        let matrix_bytes = Matrix::bytes_for(rules.graph);
+        // The game gives up when it is as large as the matrix, or has done as much work.
+        let go_on = |steps: u64, bytes: u64| {
+            let matrix_is_better = bytes.max(steps) > matrix_bytes + (1 << 20)
+                && context.allows(rules.bytes() + matrix_bytes);
+            !matrix_is_better && context.allows(rules.bytes() + 2 * bytes)
+        };
+        if let Some(holds) = self.game.decide(pair, None, &mut self.counter, go_on) {
+            return Ok(holds);
+        }
+        self.game = Game::new(rules);
+        context.require(rules.bytes() + matrix_bytes, || {
+            format!("simulation on {}", rules.graph.size_in_words())
+        })?;
+        let matrix = self.matrix.insert(Matrix::new(rules, &mut self.counter));
+        Ok(matrix.holds(pair))
+    }
+
+    /// Returns a game that has refuted `pair`, which must not hold, unless finding one passes a limit.
+    pub(super) fn into_refutation(mut self, pair: Pair) -> Option<Game<'a>> {
+        let step_limit = self.counter.total() + (1 << 26) + 16 * self.rules.graph.size();
+        let held = self.rules.bytes() + self.matrix.as_ref().map_or(0, Matrix::bytes);
+        let go_on =
+            |steps, bytes: u64| steps <= step_limit && self.context.allows(held + 4 * bytes);
+        (self.game).decide(pair, self.matrix.as_ref(), &mut self.counter, go_on)?;
+        Some(self.game)
+    }
+}
+
+/// Builds the smallest graph that is equivalent to the part that the roots reach.
+///
+/// A transition is needless if its source has another with the same label, whose target strictly
+/// simulates its own. Once those are gone, two states simulate each other only if they are bisimilar.
+pub(super) fn minimize(graph: Graph, is_ready: bool, context: &Context) -> Result<Graph> {
+    let graph = bisimulation::minimize(graph, Hidden::Counted, context)?;
+    let is_kept = needed_transitions(&Rules::new(&graph, is_ready), context)?;
+    if is_kept.all() {
+        return Ok(graph);
+    }
+    bisimulation::minimize(graph.with_transitions(&is_kept), Hidden::Counted, context)
+}
+
+/// Chooses, for each state and label, targets that between them simulate all the other targets. Of
+/// targets that simulate each other, it keeps the first.
+fn needed_transitions(rules: &Rules<'_>, context: &Context) -> Result<BitVec> {
+    let (graph, mut preorder) = (rules.graph, Preorder::new(rules, context));
+    let mut is_kept: BitVec = BitVec::repeat(true, graph.transition_count());
+    let target = |index: usize| graph.transitions()[index].target;
+    let (mut start, mut greatest) = (0, Vec::new());
+    for state in graph.states() {
+        for siblings in graph.outgoing(state).chunk_by(|a, b| a.label == b.label) {
+            greatest.clear();
+            'siblings: for index in start..start + siblings.len() {
+                for &other in &greatest {
+                    if preorder.holds([target(index), target(other)])? {
+                        is_kept.set(index, false);
+                        continue 'siblings;
+                    }
+                }
+                for &other in &greatest {
+                    is_kept.set(other, !preorder.holds([target(other), target(index)])?);
+                }
+                greatest.retain(|&other| is_kept[other]);
+                greatest.push(index);
+            }
+            start += siblings.len();
+        }
+    }
+    Ok(is_kept)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::reduce::graph::random_graphs;
+    use crate::support::seed::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(150))]
+
+        /// Small inputs never reach the matrix, so this calls it itself.
+        #[test]
+        fn the_matrix_agrees_with_the_game(graph in random_graphs(), is_ready: bool) {
+            let context = Context::default();
+            let counter = &mut StepCounter::start("testing", &context);
+            let graph = bisimulation::minimize(graph, Hidden::Counted, &context).unwrap();
+            let rules = Rules::new(&graph, is_ready);
+            let matrix = Matrix::new(&rules, counter);
+            let (mut game, mut guided) = (Game::new(&rules), Game::new(&rules));
+            for pair in graph.states().flat_map(|one| graph.states().map(move |other| [one, other])) {
+                let holds = Some(matrix.holds(pair));
+                prop_assert_eq!(game.decide(pair, None, counter, |_, _| true), holds);
+                prop_assert_eq!(guided.decide(pair, Some(&matrix), counter, |_, _| true), holds);
+            }
+        }
+    }
+}

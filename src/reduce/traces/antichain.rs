@@ -1,0 +1,157 @@
+//! For each state of the implementation, the sets of the specification that it has been paired with.
+//!
+//! A larger set allows more, so a pair need not be visited if the same state was paired with a subset.
+//! One state can have very many sets, none of which includes another. So the sets of a state form a
+//! tree, in which a branch is entered only if the new set has the state that all sets in the branch share.
+
+use hashbrown::HashMap;
+
+use super::subsets::Subsets;
+use crate::base::typed_id;
+use crate::graph::{Id, Table, impl_id};
+use crate::lts::StateId;
+use crate::reduce::ids::SetId;
+
+typed_id! {
+    /// A node of one of the trees.
+    NodeId
+}
+
+impl_id!(NodeId);
+
+/// A leaf with one more set than this becomes a fork.
+const LEAF_SIZE: usize = 5;
+
+enum Node {
+    /// The unused places come last, and hold `SetId::NONE`.
+    Leaf([SetId; LEAF_SIZE]),
+    Fork(Box<Fork>),
+}
+
+/// A node that sorts sets into branches by their source at one position.
+struct Fork {
+    position: usize,
+    branches: HashMap<StateId, NodeId>,
+}
+
+const EMPTY: Node = Node::Leaf([SetId::NONE; LEAF_SIZE]);
+
+pub(super) struct Antichain {
+    roots: Table<StateId, NodeId>,
+    nodes: Table<NodeId, Node>,
+    fork_bytes: usize,
+    stack: Vec<NodeId>,
+}
+
+impl Antichain {
+    pub(super) fn new(state_count: usize) -> Self {
+        Self {
+            roots: Table::filled(NodeId::NONE, state_count),
+            nodes: Table::default(),
+            fork_bytes: 0,
+            stack: Vec::new(),
+        }
+    }
+
+    pub(super) fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub(super) fn bytes(&self) -> u64 {
+        let nodes = self.nodes.capacity() * size_of::<Node>();
+        (size_of_val(self.roots.as_slice()) + nodes + self.fork_bytes) as u64
+    }
+
+    /// Adds the pair, unless `state` already has a subset of `set`. Says whether the pair was added.
+    pub(super) fn insert(&mut self, state: StateId, set: SetId, subsets: &mut Subsets<'_>) -> bool {
+        if self.roots[state] == NodeId::NONE {
+            self.roots[state] = self.nodes.add(EMPTY);
+        } else if self.has_subset(self.roots[state], set, subsets) {
+            return false;
+        }
+        self.place(self.roots[state], set, subsets);
+        true
+    }
+
+    fn has_subset(&mut self, root: NodeId, set: SetId, subsets: &mut Subsets<'_>) -> bool {
+        if matches!(&self.nodes[root], Node::Leaf(sets) if sets.contains(&set)) {
+            return true;
+        }
+        subsets.list(set);
+        self.stack.clear();
+        self.stack.push(root);
+        while let Some(node) = self.stack.pop() {
+            match &self.nodes[node] {
+                Node::Leaf(sets) => {
+                    subsets.counter.add(LEAF_SIZE);
+                    let is_subset = |&other: &SetId| {
+                        other == set || (subsets.sources(other).iter()).all(|&s| subsets.has(s))
+                    };
+                    let mut stored = sets.iter().take_while(|&&other| other != SetId::NONE);
+                    if stored.any(is_subset) {
+                        return true;
+                    }
+                }
+                Node::Fork(fork) => {
+                    let (branches, members) = (&fork.branches, subsets.members());
+                    let before = self.stack.len();
+                    if members.len() < branches.len() {
+                        (self.stack).extend(members.iter().filter_map(|state| branches.get(state)));
+                    } else {
+                        let open = branches.iter().filter(|&(&state, _)| subsets.has(state));
+                        self.stack.extend(open.map(|(_, &branch)| branch));
+                    }
+                    // The count of steps must not depend on the order of a hash table.
+                    self.stack[before..].sort_unstable_by(|a, b| b.cmp(a));
+                    subsets.counter.add(members.len().min(branches.len()));
+                }
+            }
+        }
+        false
+    }
+
+    /// Stores `set` in the tree below `node`.
+    fn place(&mut self, mut node: NodeId, set: SetId, subsets: &Subsets<'_>) {
+        loop {
+            let fresh = NodeId::new(self.nodes.len());
+            match &mut self.nodes[node] {
+                Node::Fork(fork) => {
+                    let key = source_at(subsets.sources(set), fork.position);
+                    let before = fork.branches.allocation_size();
+                    node = *fork.branches.entry(key).or_insert(fresh);
+                    self.fork_bytes += fork.branches.allocation_size() - before;
+                    if node == fresh {
+                        self.nodes.push(EMPTY);
+                    }
+                }
+                Node::Leaf(sets) => match sets.iter().position(|&other| other == SetId::NONE) {
+                    Some(free) => return sets[free] = set,
+                    None => {
+                        let sets = *sets;
+                        self.fork(node, sets, subsets);
+                    }
+                },
+            }
+        }
+    }
+
+    /// Turns a full leaf into a fork, at the first position where its sets differ.
+    fn fork(&mut self, leaf: NodeId, sets: [SetId; LEAF_SIZE], subsets: &Subsets<'_>) {
+        let keys = |position| sets.map(|set| source_at(subsets.sources(set), position));
+        let mut position = 0;
+        while keys(position).windows(2).all(|pair| pair[0] == pair[1]) {
+            position += 1;
+        }
+        let branches = HashMap::new();
+        self.nodes[leaf] = Node::Fork(Box::new(Fork { position, branches }));
+        self.fork_bytes += size_of::<Fork>();
+        for set in sets {
+            self.place(leaf, set, subsets);
+        }
+    }
+}
+
+/// Returns the source at `position`, or the last source of a set that has too few.
+fn source_at(sources: &[StateId], position: usize) -> StateId {
+    sources[position.min(sources.len() - 1)]
+}
