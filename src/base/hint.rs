@@ -65,6 +65,18 @@ pub enum Hint {
     Failures,
     /// Failures and divergences as the equivalence.
     FailuresDivergence,
+    /// The state that an LTS starts from.
+    Initial,
+    /// A file of rules for hiding labels.
+    HideFile,
+    /// A file of rules for renaming labels.
+    RenameFile,
+    /// The labels that a composition synchronises on.
+    Sync,
+    /// That a composition synchronises on no label.
+    Interleave,
+    /// The actions that communicate in a composition.
+    Comm,
 }
 
 impl Hint {
@@ -88,6 +100,12 @@ impl Hint {
             Self::InputFromCadp => "`Dialect::Cadp` in `AutOptions`",
             Self::ExpectCadp => "`AutOptions::expect_cadp`",
             Self::IgnoreHeader => "`AutOptions::ignore_header`",
+            Self::Initial => "`AutOptions::initial`",
+            Self::HideFile => "`Relabelling::hide_file`",
+            Self::RenameFile => "`Relabelling::rename_file`",
+            Self::Sync => "`Composition::sync`",
+            Self::Interleave => "`Composition::interleave`",
+            Self::Comm => "`Composition::comm`",
             Self::DrawAnyway => "`Stream::write_dot`",
             Self::Branching => "`Equivalence::Branching`",
             Self::Data => "`Formula::with_data`",

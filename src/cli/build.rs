@@ -38,6 +38,11 @@ pub(super) struct Command {
 
 impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+        if self.labels.has_initial() {
+            return Err(Error::input(
+                "--initial needs an LTS, and build takes a yard",
+            ));
+        }
         let net = &load::net(&self.yard, &self.options, console)?;
         let settings = Settings {
             relabelling: self.labels.relabelling()?,

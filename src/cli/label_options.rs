@@ -1,9 +1,11 @@
 //! The options that shape an LTS's labels.
 
+use std::path::PathBuf;
+
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
-use crate::base::{Error, Result};
+use crate::base::{Context, Error, Result};
 use crate::explore::LabelDetail;
 use crate::lts::{AutOptions, Dialect, Relabelling, split_list};
 
@@ -23,9 +25,18 @@ pub(super) struct LabelOptions {
     #[arg(long, value_name = "PATTERN")]
     observe: Vec<String>,
 
-    /// Rename an action or a whole label; repeatable, or a list with commas
+    /// Rename an action, a whole label, a glob ('put(*)=in($1)') or a regular expression
+    /// ('/put_(.+)/=$1'); repeatable, or a list with commas
     #[arg(long, value_name = "OLD=NEW")]
     rename: Vec<String>,
+
+    /// Hide labels by a hiding file of CADP (.hid); repeatable
+    #[arg(long, value_name = "FILE")]
+    hide_file: Vec<PathBuf>,
+
+    /// Rename labels by a renaming file of CADP (.ren); repeatable
+    #[arg(long, value_name = "FILE")]
+    rename_file: Vec<PathBuf>,
 
     /// Whose spelling of labels to follow [default: mcrl2, or what an .aut file uses]
     #[arg(long)]
@@ -40,6 +51,11 @@ pub(super) struct LabelOptions {
     /// Read an .aut file's body even if its header gives other counts
     #[arg(long)]
     ignore_header: bool,
+
+    /// Start from this state: a DOT node's name, or a state's number. Of several inputs, it applies
+    /// to each DOT file that has no one initial state
+    #[arg(long, value_name = "STATE")]
+    initial: Option<String>,
 }
 
 impl ValueEnum for LabelDetail {
@@ -76,6 +92,10 @@ impl LabelOptions {
         self.labels.is_some()
     }
 
+    pub(super) fn has_initial(&self) -> bool {
+        self.initial.is_some()
+    }
+
     pub(super) fn detail(&self) -> LabelDetail {
         self.labels.unwrap_or_default()
     }
@@ -91,6 +111,7 @@ impl LabelOptions {
             dialect: self.input_dialect.or(implied),
             ignore_header: self.ignore_header,
             expect_cadp: self.dialect() == Some(Dialect::Cadp),
+            initial: self.initial.clone(),
         }
     }
 
@@ -100,7 +121,14 @@ impl LabelOptions {
         changes = self.observe.iter().fold(changes, Relabelling::observe);
         for rule in self.rename.iter().flat_map(|list| split_rules(list)) {
             let (old, new) = split_rule(rule)?;
-            changes = changes.rename(old, new);
+            changes = changes.rename_matching(old, new);
+        }
+        let context = Context::default();
+        for path in &self.hide_file {
+            changes = changes.hide_file(path, &context)?;
+        }
+        for path in &self.rename_file {
+            changes = changes.rename_file(path, &context)?;
         }
         Ok(self
             .dialect()
@@ -119,10 +147,17 @@ fn split_rules(list: &str) -> Vec<&str> {
 }
 
 /// Splits a rule at the first `=` outside parentheses, since a label such as `set(x=1)` may have one.
+/// A regular expression ends at its closing slash.
 fn split_rule(rule: &str) -> Result<(&str, &str)> {
     let balanced = |&at: &usize| rule[..at].matches('(').count() <= rule[..at].matches(')').count();
     let mut signs = rule.match_indices('=').map(|(at, _)| at);
-    let sign = signs.find(balanced).or(rule.rfind('='));
+    let after_slash = rule
+        .find("/=")
+        .filter(|&at| at > 0 && rule.starts_with('/'));
+    let sign = after_slash
+        .map(|at| at + 1)
+        .or(signs.find(balanced))
+        .or(rule.rfind('='));
     sign.map(|at| (rule[..at].trim(), rule[at + 1..].trim()))
         .ok_or_else(|| {
             Error::input(format!("--rename {rule} has no `=`"))

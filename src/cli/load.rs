@@ -1,6 +1,6 @@
 //! Tells a yard, a Petri net and an LTS apart, and reads each.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::console::Console;
 use super::label_options::LabelOptions;
@@ -10,7 +10,7 @@ use super::warnings;
 use crate::base::input::Input;
 use crate::base::{Context, Error, Result, output};
 use crate::explore::{self, LabelDetail};
-use crate::lts::{Lts, Operand, Relabelling, aut};
+use crate::lts::{FileFormat, Lts, Operand, Relabelling};
 use crate::net::Net;
 use crate::petri::{PetriNet, ReadOptions};
 use crate::snapshot;
@@ -43,13 +43,7 @@ impl Kind {
     /// The start of the file decides where it is clear, and else the extension.
     fn of(path: &Path, head: &[u8]) -> Option<Self> {
         let text = head.trim_ascii_start();
-        let header = text
-            .get(..3)
-            .filter(|word| word.eq_ignore_ascii_case(b"des"));
-        if text[header.map_or(0, <[u8]>::len)..]
-            .trim_ascii_start()
-            .starts_with(b"(")
-        {
+        if FileFormat::of_content(head).is_some() {
             return Some(Self::Lts);
         }
         if text.starts_with(b"<") {
@@ -61,7 +55,7 @@ impl Kind {
         Some(match output::format_extension(path).as_deref() {
             Some("toml") => Self::Yard,
             Some("pnml" | "xml") => Self::PetriNet,
-            Some("aut" | "bcg" | "lts" | "fsm") => Self::Lts,
+            Some("aut" | "bcg" | "lts" | "fsm" | "dot" | "gv") => Self::Lts,
             // The .aut reader knows the binary LTS formats by name.
             _ if head.contains(&0) => Self::Lts,
             _ => return None,
@@ -109,7 +103,7 @@ impl Opened {
         );
         Err(Error::input(message)
             .in_file(self.input.name())
-            .with_help("info, minimize, compare and unfold take any LTS or Petri net, and check and export take a Petri net"))
+            .with_help("info, minimize, compare, compose and unfold take any LTS or Petri net, and check and export take a Petri net"))
     }
 
     /// Refuses options that would do nothing, rather than seem to have applied them.
@@ -144,8 +138,9 @@ impl Opened {
         let guessed = self.guessed;
         let yard = Yard::from_input(self.expecting(&[Kind::Yard])?.input, &console.context)
             .map_err(|error| match error.help() {
-                None if guessed => error
-                    .with_help("this is neither PNML nor an .aut file, so it was read as a yard"),
+                None if guessed => error.with_help(
+                    "this is neither PNML nor an .aut, .dot or .fsm file, so it was read as a yard",
+                ),
                 _ => error,
             })?;
         warnings::report(&yard, console)?;
@@ -162,10 +157,18 @@ impl Opened {
         labels: &LabelOptions,
         console: &Console,
     ) -> Result<Model> {
+        if self.kind != Kind::Lts && labels.has_initial() {
+            let message = format!("--initial needs an LTS, and this is {}", self.kind.noun());
+            return Err(Error::input(message).in_file(self.name()));
+        }
+        self.read(yard, labels, console)
+    }
+
+    fn read(self, yard: &YardOptions, labels: &LabelOptions, console: &Console) -> Result<Model> {
         Ok(match self.kind {
             Kind::Yard => Model::Yard(Net::new(&self.yard(console)?, &yard.selection())?),
             Kind::PetriNet => Model::PetriNet(self.petri_net(console)?),
-            Kind::Lts => Model::Lts(aut::read(
+            Kind::Lts => Model::Lts(Lts::from_input(
                 self.input,
                 &labels.aut_options(),
                 &console.context,
@@ -173,7 +176,7 @@ impl Opened {
         })
     }
 
-    /// Returns the LTS of a yard, a Petri net or an .aut file, with the label options applied.
+    /// Returns the LTS of a yard, a Petri net or an LTS file, with the label options applied.
     pub(super) fn lts(
         self,
         yard: &YardOptions,
@@ -187,7 +190,7 @@ impl Opened {
         model.into_lts(labels.detail(), &relabelling, &console.context)
     }
 
-    /// Returns one input of a comparison, whose labels are settled together with the other's.
+    /// Returns one input of several, whose labels are settled together with those of the others.
     pub(super) fn operand(
         self,
         yard: &YardOptions,
@@ -198,10 +201,9 @@ impl Opened {
         if self.kind == Kind::Lts {
             return Operand::from_input(self.input, &labels.aut_options(), context);
         }
-        let model = self.model(yard, labels, console)?;
-        Ok(model
-            .into_lts(labels.detail(), &Relabelling::default(), context)?
-            .into())
+        let model = self.read(yard, labels, console)?;
+        let lts = model.into_lts(labels.detail(), &Relabelling::default(), context)?;
+        Ok(Operand::of_model(lts, &labels.aut_options()))
     }
 }
 
@@ -218,6 +220,34 @@ impl Model {
             Self::Lts(lts) => lts.relabel(relabelling, context),
         }
     }
+}
+
+/// Reads any number of inputs, one at a time. An option for yards or Petri nets applies to each input
+/// of that kind, and is refused if there is none.
+pub(super) fn operands(
+    paths: &[PathBuf],
+    yard: &YardOptions,
+    petri: &PetriOptions,
+    labels: &LabelOptions,
+    console: &Console,
+) -> Result<Vec<Operand>> {
+    if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
+        return Err(Error::input("only one of the inputs can be standard input"));
+    }
+    let (mut kinds, mut operands) = (Vec::new(), Vec::new());
+    for path in paths {
+        let mut opened = Opened::new(path)?;
+        kinds.push(opened.kind);
+        let lacks = |kind| kinds.len() == paths.len() && !kinds.contains(&kind);
+        if lacks(Kind::Yard) {
+            opened = opened.taking(yard, Some(labels))?;
+        }
+        if opened.kind == Kind::PetriNet || lacks(Kind::PetriNet) {
+            opened = opened.reading(petri)?;
+        }
+        operands.push(opened.operand(yard, labels, console)?);
+    }
+    Ok(operands)
 }
 
 pub(super) fn yard(path: &Path, console: &Console) -> Result<Yard> {

@@ -23,14 +23,14 @@ Examples:
   yardnet minimize protocol.aut -e branching -o small.aut
   yardnet minimize oneway8.toml -e branching --observe 'move(0)' --observe arrived")]
 pub(super) struct Command {
-    /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .aut.gz); - is standard input
+    /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .dot, .fsm); - is standard input
     input: PathBuf,
 
     /// When two states count as the same
     #[arg(long, short, default_value = "strong")]
     equivalence: EquivalenceName,
 
-    /// Write the quotient to this .aut, .aut.gz or .dot file; - is standard output [default: print
+    /// Write the quotient to this .aut, .aut.gz, .dot or .fsm file; - is standard output [default: print
     /// only its size]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,

@@ -20,10 +20,10 @@ use crate::lts::{FileFormat, Stream, size_in_words};
     after_help = "Examples:\n  yardnet unfold oneway8.toml --dialect cadp -o oneway8.aut\n  yardnet unfold oneway8.toml --first 2 -o two.dot"
 )]
 pub(super) struct Command {
-    /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .aut.gz); - is standard input
+    /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .dot, .fsm); - is standard input
     input: PathBuf,
 
-    /// An .aut, .aut.gz or .dot file; - is standard output
+    /// An .aut, .aut.gz, .dot or .fsm file; - is standard output
     #[arg(long, short, value_name = "FILE", default_value = "-")]
     output: PathBuf,
 

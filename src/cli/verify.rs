@@ -33,7 +33,7 @@ Examples:
   yardnet verify abp.aut -f no_loss.mcf -f fair.mcf --data abp.mcrl2
   yardnet verify oneway8.toml --limit A=8 '[true*]<true>true' --report why.html")]
 pub(super) struct Command {
-    /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .aut.gz); - is standard input
+    /// A yard (.toml), a Petri net (.pnml) or an LTS (.aut, .dot, .fsm); - is standard input
     input: PathBuf,
 
     /// A formula, in quotes that keep it from the shell
@@ -48,7 +48,7 @@ pub(super) struct Command {
     #[arg(long, value_name = "FILE")]
     data: Option<PathBuf>,
 
-    /// Write the part of the LTS that proves the verdict, as .aut, .aut.gz or .dot; needs one formula
+    /// Write the part of the LTS that proves the verdict, as .aut, .aut.gz, .dot or .fsm; needs one formula
     #[arg(long, value_name = "FILE")]
     evidence: Option<PathBuf>,
 

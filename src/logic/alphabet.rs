@@ -1,15 +1,15 @@
 //! The labels of an LTS as data, and the set of them that an action formula matches.
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
 use bitvec::vec::BitVec;
-use regex_lite::Regex;
 
 use super::data::{Evaluator, Value};
 use super::fault::{Fallible, Fault, settle};
 use super::syntax::{Language, Name, Operator, Term, TermId};
 use crate::base::words::{near_match, one_line};
-use crate::lts::{Action, Dialect, LabelId, Labels, Notation};
+use crate::lts::{Action, Dialect, LabelId, Labels, Notation, Regex};
 
 /// This has a bit for each label.
 pub(crate) type LabelSet = BitVec;
@@ -44,33 +44,6 @@ fn value_of(action: Action<'_>) -> Value {
         String::from_utf8_lossy(name).into(),
         action.arguments().map(argument).collect(),
     )
-}
-
-/// Compiles a basic regular expression of POSIX, which must match a whole label, as in CADP.
-pub(super) fn compile_pattern(pattern: &str) -> Result<Regex, String> {
-    let (mut text, mut in_class) = (String::new(), false);
-    let mut characters = pattern.chars();
-    while let Some(character) = characters.next() {
-        let is_escaped = character == '\\' && !in_class;
-        let character = if is_escaped {
-            characters.next().unwrap_or('\\')
-        } else {
-            character
-        };
-        // In a basic expression, these symbols are operators only after a backslash.
-        let is_literal = match in_class {
-            true => character == '\\',
-            false => "(){}|+?".contains(character) != is_escaped,
-        };
-        text.extend(is_literal.then_some('\\').into_iter().chain([character]));
-        in_class = if in_class {
-            character != ']' || text.ends_with(":]")
-        } else {
-            character == '[' && !is_escaped
-        };
-    }
-    let compiled = Regex::new(&text).and_then(|_| Regex::new(&format!("^(?s:{text})$")));
-    compiled.map_err(|error| format!("this regular expression is not valid: {error}"))
 }
 
 impl<'l> Alphabet<'l> {
@@ -188,8 +161,13 @@ impl Evaluator<'_> {
             }
             Operator::Pattern(text) => {
                 self.spend(term.at, count + 16 * text.len())?;
-                let pattern = compile_pattern(text).map_err(|cause| Fault::new(term.at, cause))?;
-                Ok(alphabet.by_text(text, |label| pattern.is_match(label)))
+                let pattern = Regex::basic(text).map_err(|cause| Fault::new(term.at, cause))?;
+                let failure = OnceCell::new();
+                let set = alphabet.by_text(text, |label| {
+                    let answer = || pattern.is_match(label).map_err(|cause| failure.set(cause));
+                    failure.get().is_none() && answer() == Ok(true)
+                });
+                (failure.into_inner()).map_or(Ok(set), |cause| Err(Fault::new(term.at, cause)))
             }
             Operator::MultiAction => {
                 let mut actions = Vec::new();

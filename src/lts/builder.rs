@@ -1,11 +1,14 @@
 //! Gathers transitions, given in any order, into the flat arrays of an LTS.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
-use super::system::{memory_for, require_ids, size_in_words};
-use super::{Dialect, Labels, Lts, StateId, Transition};
-use crate::base::{Context, Result};
-use crate::graph::Adjacency;
+use super::system::{MOST_IDS, memory_for, require_ids, size_in_words};
+use super::{Dialect, Labels, Lts, StateId, StateNames, Transition};
+use crate::base::words::{counted, grouped, one_line};
+use crate::base::{Context, Error, Result};
+use crate::graph::{Adjacency, Table};
 
 /// The source states of the transitions so far.
 enum Sources {
@@ -14,6 +17,18 @@ enum Sources {
     Ordered(Vec<u32>),
     /// Once a source is out of order, the source of each transition is listed.
     Listed(Vec<StateId>),
+}
+
+/// What a file says about the numbers of its states.
+pub(super) struct Numbering<'a> {
+    pub(super) file: &'a str,
+    /// This is the number that the file gives to state 0.
+    pub(super) first: u64,
+    /// The file says that it has at least this many states.
+    pub(super) claimed: u64,
+    pub(super) initial: StateId,
+    /// This is the state that stands for LTSA's `-1`.
+    pub(super) error: Option<StateId>,
 }
 
 pub(super) struct Builder<'a> {
@@ -125,23 +140,85 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Gives the transitions with these indices the state `target`.
+    pub(super) fn redirect(&mut self, indices: &[usize], target: u64) -> Result<()> {
+        self.states = self.states.max(target + 1);
+        require_ids(self.states, self.transition_count())?;
+        for &index in indices {
+            self.transitions[index].target = StateId(target as u32);
+        }
+        Ok(())
+    }
+
+    /// Makes the LTS of a file that numbers its states, with a note if they are numbered afresh.
+    /// `chosen` is the number of the state that the user wants to start from.
+    pub(super) fn finish_file(self, numbering: Numbering<'_>, chosen: Option<&str>) -> Result<Lts> {
+        let Numbering {
+            file,
+            first,
+            claimed,
+            mut initial,
+            error,
+        } = numbering;
+        let numbered = claimed.max(self.states).max(u64::from(initial.0) + 1);
+        if let Some(chosen) = chosen {
+            let index = chosen
+                .trim()
+                .parse()
+                .ok()
+                .and_then(|number: u64| number.checked_sub(first));
+            let index = index
+                .filter(|&index| index < numbered.min(MOST_IDS))
+                .ok_or_else(|| {
+                    Error::input(format!(
+                        "there is no state `{}` to start from",
+                        one_line(chosen)
+                    ))
+                    .with_help(format!(
+                        "the states are {first} to {}",
+                        numbered - 1 + first
+                    ))
+                })?;
+            initial = StateId(index as u32);
+        }
+        let context = self.context;
+        let (mut lts, kept) = self.finish_compactly(initial, numbered)?;
+        let kept = kept.map(Arc::new);
+        lts.names = StateNames::Numbers { first, kept, error };
+        if (lts.state_count() as u64) < numbered {
+            context.note(format!(
+                "{file} numbers {} but mentions only {}; the others are left out, and these are \
+                 renumbered in order",
+                counted(numbered, "state"),
+                grouped(lts.state_count() as u64)
+            ));
+        }
+        Ok(lts)
+    }
+
     /// Makes an LTS of at least `states` states. If the transitions mention far fewer, only those are
-    /// kept, in their order, so that a huge number in a header cannot fill the memory.
-    pub(super) fn finish_compactly(mut self, mut initial: StateId, states: u64) -> Result<Lts> {
-        let count = self.transitions.len();
+    /// kept, in their order, so that a huge number in a header cannot fill the memory. Then
+    /// the old id of each state is returned too.
+    fn finish_compactly(
+        mut self,
+        mut initial: StateId,
+        states: u64,
+    ) -> Result<(Lts, Option<Table<StateId, StateId>>)> {
+        let (count, mut old_ids) = (self.transitions.len(), None);
         self.states = states.max(self.states).max(u64::from(initial.0) + 1);
         if self.states > most_states(count as u64) {
             let mut sources = self.take_listed(count)?;
             self.require(2 * self.memory(count))?;
             let kept = close_gaps(&mut initial, &mut sources, &mut self.transitions);
-            (self.sources, self.states) = (Sources::Listed(sources), kept as u64);
+            (self.sources, self.states) = (Sources::Listed(sources), kept.len() as u64);
+            old_ids = Some(kept);
         }
         let states = self.states;
-        self.finish(initial, states)
+        Ok((self.finish(initial, states)?, old_ids))
     }
 
     /// Makes an LTS of `states` states, which must include every state that is mentioned.
-    fn finish(mut self, initial: StateId, states: u64) -> Result<Lts> {
+    pub(super) fn finish(mut self, initial: StateId, states: u64) -> Result<Lts> {
         let count = self.transitions.len();
         self.transitions.shrink_to_fit();
         self.states = states;
@@ -164,11 +241,7 @@ impl<'a> Builder<'a> {
                 Adjacency::from_pairs(states, pairs)
             }
         };
-        Ok(Lts {
-            initial,
-            graph,
-            labels: self.labels,
-        })
+        Ok(Lts::new(initial, graph, self.labels))
     }
 }
 
@@ -197,12 +270,12 @@ fn extend_starts(starts: &mut Vec<u32>, sources: &[StateId], first: u32) {
     }
 }
 
-/// Renumbers the states that are mentioned from 0 up, and returns how many they are.
+/// Renumbers the states that are mentioned from 0 up, and returns the old id of each.
 fn close_gaps(
     initial: &mut StateId,
     sources: &mut [StateId],
     transitions: &mut [Transition],
-) -> usize {
+) -> Table<StateId, StateId> {
     let targets = transitions.iter().map(|transition| transition.target);
     let all = sources.iter().copied().chain(targets).chain([*initial]);
     let mut mentioned: Vec<StateId> = all.collect();
@@ -214,7 +287,8 @@ fn close_gaps(
     renumber(initial);
     let targets = transitions.par_iter_mut().map(|t| &mut t.target);
     sources.par_iter_mut().chain(targets).for_each(renumber);
-    mentioned.len()
+    mentioned.shrink_to_fit();
+    mentioned.into()
 }
 
 impl Lts {
@@ -254,7 +328,7 @@ impl Lts {
         builder.extend(&sources, &transitions)?;
         match states {
             Some(states) => builder.finish(initial, states),
-            None => builder.finish_compactly(initial, 0),
+            None => Ok(builder.finish_compactly(initial, 0)?.0),
         }
     }
 }

@@ -3,17 +3,49 @@
 use std::io::{BufWriter, Read, Write};
 use std::path::Path;
 
-use super::{AutOptions, Lts, aut, dot};
+use super::operand::{Override, Reading};
+use super::{AutOptions, Lts, aut, dot, fsm};
 use crate::base::input::Input;
-use crate::base::{Context, Error, Hint, Message, Result, message, output};
+use crate::base::{Context, Result};
 
 impl Lts {
-    /// Reads an Aldebaran (.aut) file, gzipped or not. `-` is standard input.
+    /// Reads an Aldebaran (.aut), Graphviz (.dot) or mCRL2 (.fsm) file, gzipped or not. The content
+    /// tells the format. `-` is standard input.
     pub fn read(path: impl AsRef<Path>, options: &AutOptions, context: &Context) -> Result<Self> {
-        aut::read(Input::open(path.as_ref())?, options, context)
+        Self::from_input(Input::open(path.as_ref())?, options, context)
     }
 
-    /// Reads the Aldebaran format from any reader, as [`read`](Self::read) does from a file.
+    /// Does what [`read`](Self::read) does, from any reader. `name` is what errors and notes call
+    /// the file, and its extension tells the format where the content does not.
+    ///
+    /// ```
+    /// use yardnet::Context;
+    /// use yardnet::lts::{AutOptions, Lts};
+    ///
+    /// let text = r#"digraph g { __start0 -> s1; s0 -> s1 [label="coin / tea"] }"#;
+    /// let (options, context) = (AutOptions::default(), Context::default());
+    /// let lts = Lts::from_reader("learned.dot", text.as_bytes(), &options, &context)?;
+    /// assert_eq!((lts.state_count(), lts.initial().index()), (2, 1));
+    /// # Ok::<(), yardnet::Error>(())
+    /// ```
+    pub fn from_reader(
+        name: &str,
+        reader: impl Read + Send,
+        options: &AutOptions,
+        context: &Context,
+    ) -> Result<Self> {
+        Self::from_input(Input::new(name, reader)?, options, context)
+    }
+
+    pub(crate) fn from_input(
+        input: Input<'_>,
+        options: &AutOptions,
+        context: &Context,
+    ) -> Result<Self> {
+        Ok(Reading::new(input, options, Override::Always, context)?.settle_alone(context))
+    }
+
+    /// Reads the Aldebaran format, and no other, from any reader.
     ///
     /// ```
     /// use yardnet::Context;
@@ -41,46 +73,17 @@ impl Lts {
         Ok(writer.flush()?)
     }
 
+    /// Writes mCRL2's .fsm format. The initial state becomes state 1, and the hidden action is `tau`.
+    pub fn write_fsm(&self, writer: impl Write + Send, context: &Context) -> Result<()> {
+        let mut writer = BufWriter::new(writer);
+        fsm::write(self, &mut writer, context)?;
+        Ok(writer.flush()?)
+    }
+
     /// Writes a Graphviz drawing, however large, with the deadlocks in red.
     pub fn write_dot(&self, writer: impl Write + Send) -> Result<()> {
         let mut writer = BufWriter::new(writer);
         dot::write(self, None, &mut writer)?;
         Ok(writer.flush()?)
-    }
-}
-
-/// A format that an LTS is written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum FileFormat {
-    Aut,
-    Dot,
-}
-
-impl FileFormat {
-    /// Finds the format from the extension. Call this before long work, so that a wrong name is
-    /// refused at once.
-    pub(crate) fn of(path: &Path) -> Result<Self> {
-        let extension = output::format_extension(path);
-        let help: Message = match extension.as_deref() {
-            None | Some("aut") => return Ok(Self::Aut),
-            Some("dot" | "gv") => return Ok(Self::Dot),
-            Some("bcg") => message![
-                "write an .aut file with ",
-                Hint::CadpDialect,
-                ", then run `bcg_io F.aut F.bcg`"
-            ],
-            Some("lts" | "fsm") => {
-                "write an .aut file, and convert that with mCRL2's `ltsconvert`".into()
-            }
-            Some("svg" | "png" | "pdf") => {
-                "write a .dot file, and draw that with Graphviz's `dot`".into()
-            }
-            Some(_) => "end the name in .aut, .aut.gz or .dot".into(),
-        };
-        let extension = extension.unwrap_or_default();
-        let message = format!("an LTS cannot be written as a .{extension} file");
-        Err(Error::input(message)
-            .in_file(path.display())
-            .with_help(help))
     }
 }

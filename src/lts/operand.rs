@@ -1,17 +1,70 @@
-//! Two LTSs that are used together, and so must agree on what their labels mean.
+//! LTSs that are used together, and so must agree on what their labels mean.
 
 use std::io::Read;
 use std::path::Path;
 
-use super::aut::{self, Evidence, Unsettled};
-use super::{AutOptions, Lts, Relabelling};
+use super::hidden::{self, Evidence, Unsettled};
+use super::{AutOptions, FileFormat, Lts, Relabelling, aut, dot, fsm};
 use crate::base::input::Input;
-use crate::base::{Context, Result};
+use crate::base::{Context, Error, Hint, Result, message};
 
-/// One of the two inputs of [`align`]. It is an [`Lts`], or an .aut file that has been read but
-/// whose hidden action is not yet decided.
+/// The files whose initial state [`AutOptions::initial`] sets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Override {
+    Always,
+    /// Several files are read with the same options, and each that has an initial state keeps it.
+    IfUnmarked,
+}
+
+/// A file that has been read, in any format.
+pub(super) struct Reading {
+    pub(super) file: Unsettled,
+    /// Whether the file itself says which of its transitions are hidden.
+    pub(super) is_certain: bool,
+    /// Whether its initial state is the one that the options name.
+    pub(super) took_initial: bool,
+}
+
+impl Reading {
+    pub(super) fn new(
+        input: Input<'_>,
+        options: &AutOptions,
+        scope: Override,
+        context: &Context,
+    ) -> Result<Self> {
+        let name = input.name().to_owned();
+        // A file that numbers its states always has an initial one.
+        let mut numbered = options.clone();
+        numbered.initial.take_if(|_| scope == Override::IfUnmarked);
+        let of_numbered = |file| Self {
+            file,
+            is_certain: false,
+            took_initial: numbered.initial.is_some(),
+        };
+        let reading = match FileFormat::detect(&name, input.head()) {
+            FileFormat::Aut => aut::read_unsettled(input, &numbered, context).map(of_numbered),
+            FileFormat::Fsm => fsm::read(input, &numbered, context).map(of_numbered),
+            FileFormat::Dot => dot::read(input, options, scope, context),
+        };
+        reading.map_err(|error| error.in_file(name))
+    }
+
+    pub(super) fn settle_alone(self, context: &Context) -> Lts {
+        match self.is_certain {
+            true => self.file.settle(Evidence::default()),
+            false => hidden::settle_alone(self.file, context),
+        }
+    }
+}
+
+/// One of the inputs of [`align`] or of a composition. It is an [`Lts`], or a file that has been
+/// read but whose hidden action is not yet decided.
 #[derive(Clone, Debug)]
-pub struct Operand(Kind);
+pub struct Operand {
+    kind: Kind,
+    /// If the options named an initial state, this says whether the file took it.
+    took_initial: Option<bool>,
+}
 
 #[derive(Clone, Debug)]
 enum Kind {
@@ -20,12 +73,12 @@ enum Kind {
 }
 
 impl Operand {
-    /// Reads an .aut file, as [`Lts::read`] does.
+    /// Reads a file, as [`Lts::read`] does.
     pub fn read(path: impl AsRef<Path>, options: &AutOptions, context: &Context) -> Result<Self> {
         Self::from_input(Input::open(path.as_ref())?, options, context)
     }
 
-    /// Reads the .aut format from any reader. `name` is what errors and notes call the file.
+    /// Reads any of those formats from a reader. `name` is what errors and notes call the file.
     pub fn from_reader(
         name: &str,
         reader: impl Read + Send,
@@ -40,15 +93,31 @@ impl Operand {
         options: &AutOptions,
         context: &Context,
     ) -> Result<Self> {
-        Ok(Self(Kind::File(aut::read_unsettled(
-            input, options, context,
-        )?)))
+        let reading = Reading::new(input, options, Override::IfUnmarked, context)?;
+        let took_initial = options.initial.as_ref().map(|_| reading.took_initial);
+        let kind = match reading.is_certain {
+            true => Kind::Settled(reading.settle_alone(context)),
+            false => Kind::File(reading.file),
+        };
+        Ok(Self { kind, took_initial })
+    }
+
+    /// Wraps the LTS of a model that stands among files which are read with `options`.
+    pub(crate) fn of_model(lts: Lts, options: &AutOptions) -> Self {
+        let took_initial = options.initial.as_ref().map(|_| false);
+        Self {
+            took_initial,
+            ..lts.into()
+        }
     }
 }
 
 impl From<Lts> for Operand {
     fn from(lts: Lts) -> Self {
-        Self(Kind::Settled(lts))
+        Self {
+            kind: Kind::Settled(lts),
+            took_initial: None,
+        }
     }
 }
 
@@ -76,9 +145,30 @@ pub fn align(
     relabelling: &Relabelling,
     context: &Context,
 ) -> Result<[Lts; 2]> {
+    let settled = settle(operands.into(), context)?.try_into();
+    let [mut first, mut second]: [Lts; 2] = settled.expect("each operand gives an LTS");
+    let (labels, ids) = relabelling.apply_to_pair([&first.labels, &second.labels], context)?;
+    first.replace_labels(labels.clone(), &ids[0]);
+    second.replace_labels(labels, &ids[1]);
+    Ok([first, second])
+}
+
+/// Decides for all operands at once whether `i` is hidden.
+pub(crate) fn settle(operands: Vec<Operand>, context: &Context) -> Result<Vec<Lts>> {
+    let answers = operands.iter().filter_map(|operand| operand.took_initial);
+    if answers.max() == Some(false) {
+        let cause = message![
+            "each input has its own initial state, so ",
+            Hint::Initial,
+            " would do nothing"
+        ];
+        return Err(
+            Error::input(cause).with_help("to start a file elsewhere, convert it alone first")
+        );
+    }
     let (mut evidence, mut files) = (Evidence::default(), Vec::new());
     for operand in &operands {
-        match &operand.0 {
+        match &operand.kind {
             Kind::Settled(lts) => evidence.add_settled(lts),
             Kind::File(file) => {
                 evidence.add(file);
@@ -86,15 +176,12 @@ pub fn align(
             }
         }
     }
-    if let Some(note) = aut::note_on_i(&files, evidence, true) {
+    if let Some(note) = hidden::note(&files, evidence, true) {
         context.note(note);
     }
-    let [mut first, mut second] = operands.map(|operand| match operand.0 {
+    let settled = operands.into_iter().map(|operand| match operand.kind {
         Kind::Settled(lts) => lts,
         Kind::File(file) => file.settle(evidence),
     });
-    let (labels, ids) = relabelling.apply_to_pair([&first.labels, &second.labels], context)?;
-    first.replace_labels(labels.clone(), &ids[0]);
-    second.replace_labels(labels, &ids[1]);
-    Ok([first, second])
+    Ok(settled.collect())
 }

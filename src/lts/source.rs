@@ -62,11 +62,8 @@ impl Lts {
                 });
                 context.advance(state as u64);
             });
-        Ok(Self {
-            initial: StateId(0),
-            graph: Adjacency::from_parts(offsets, edges),
-            labels: source.labels().clone(),
-        })
+        let graph = Adjacency::from_parts(offsets, edges);
+        Ok(Self::new(StateId(0), graph, source.labels().clone()))
     }
 
     /// The initial state and state 0 swap numbers when the LTS is seen as a [`Source`].

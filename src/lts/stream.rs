@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use super::{FileFormat, Lts, Source, aut, dot};
+use super::{FileFormat, Lts, Source, aut, dot, fsm};
 use crate::base::output::{self, Sink};
 use crate::base::{Context, Result};
 
@@ -36,6 +36,13 @@ impl<'a> Stream<'a> {
         Ok(writer.flush()?)
     }
 
+    /// Writes mCRL2's .fsm format, with 1 as the initial state.
+    pub fn write_fsm(&self, writer: impl Write + Send, context: &Context) -> Result<()> {
+        let mut writer = BufWriter::new(writer);
+        self.0.write(FileFormat::Fsm, &mut writer, context)?;
+        Ok(writer.flush()?)
+    }
+
     /// Writes a Graphviz drawing, however large. This does hold the transitions in memory.
     pub fn write_dot(&self, writer: impl Write + Send, context: &Context) -> Result<()> {
         let mut writer = BufWriter::new(writer);
@@ -43,8 +50,8 @@ impl<'a> Stream<'a> {
         Ok(writer.flush()?)
     }
 
-    /// Writes a file whole or not at all, in the format that its name gives: .aut, .aut.gz or .dot.
-    /// `-` is standard output. It refuses a drawing that is too large for Graphviz.
+    /// Writes a file whole or not at all, in the format that its name gives: .aut, .aut.gz, .dot or
+    /// .fsm. `-` is standard output. It refuses a drawing that is too large for Graphviz.
     pub fn save(&self, path: impl AsRef<Path>, context: &Context) -> Result<()> {
         self.save_forcing(path.as_ref(), false, context)
     }
@@ -94,6 +101,7 @@ impl<S: Source> Writable for (S, Draw<S>) {
         match format {
             FileFormat::Aut => aut::write(source, out, context),
             FileFormat::Dot => draw(source, out, context),
+            FileFormat::Fsm => fsm::write(source, out, context),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Dialect, LabelId, Labels, StateId};
+use super::{Dialect, LabelId, Labels, StateId, StateNames};
 use crate::base::words::{counted, grouped};
 use crate::base::{Error, Result, shrink_advice};
 use crate::graph::{Adjacency, Link};
@@ -43,9 +43,30 @@ pub struct Lts {
     /// The transitions of a state are in no particular order.
     pub(crate) graph: Adjacency<StateId, Transition>,
     pub(crate) labels: Labels,
+    pub(super) names: StateNames,
 }
 
 impl Lts {
+    /// Makes an LTS whose states are named by their ids.
+    pub(crate) fn new(
+        initial: StateId,
+        graph: Adjacency<StateId, Transition>,
+        labels: Labels,
+    ) -> Self {
+        let names = StateNames::default();
+        Self {
+            initial,
+            graph,
+            labels,
+            names,
+        }
+    }
+
+    /// Returns what the file that the LTS was read from calls its states.
+    pub(crate) fn state_names(&self) -> StateNames {
+        self.names.clone()
+    }
+
     /// Returns the initial state.
     pub fn initial(&self) -> StateId {
         self.initial

@@ -47,11 +47,7 @@ impl Graph {
     }
 
     pub(super) fn into_lts(self, labels: Labels) -> Lts {
-        Lts {
-            initial: self.roots[0],
-            graph: self.adjacency,
-            labels,
-        }
+        Lts::new(self.roots[0], self.adjacency, labels)
     }
 
     /// Starts to record in `images` what becomes of each reachable state.

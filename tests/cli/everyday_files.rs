@@ -104,7 +104,7 @@ fn the_wrong_kind_of_file_or_option_is_named() {
         ("info - --first 2", LTS, "need a yard"),
         ("minimize - --labels plain", NET, "need a yard"),
         ("minimize -", "", "standard input: the file is empty"),
-        ("info -", "digraph lts {}", "neither PNML nor an .aut file"),
+        ("info -", "lts { 0 }", "neither PNML nor an .aut"),
         ("check - --audit", NET, "--audit needs a yard"),
         ("build - -o -", YARD, "takes a folder"),
         ("check nets", "", "nets: "),

@@ -1,11 +1,12 @@
 //! Short ways to make an LTS and to look at one.
 
 use std::io::Write;
+use std::process::Output;
 use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
 use yardnet::lts::{AutOptions, Dialect, Lts};
-use yardnet::{Context, Observer, Result};
+use yardnet::{Context, Error, Observer, Result};
 
 pub type Triple = (usize, String, usize);
 
@@ -15,6 +16,46 @@ pub fn try_read(bytes: impl AsRef<[u8]>) -> Result<Lts> {
 
 pub fn read(bytes: impl AsRef<[u8]>) -> Lts {
     try_read(bytes).unwrap()
+}
+
+/// Reads a file of any format, as if it had this name.
+pub fn read_named(name: &str, bytes: impl AsRef<[u8]>, context: &Context) -> Result<Lts> {
+    Lts::from_reader(name, bytes.as_ref(), &AutOptions::default(), context)
+}
+
+/// The line of an error, and the text that it marks there.
+pub fn marked(error: &Error) -> (u64, &str) {
+    let location = error.location().unwrap();
+    (location.line(), &location.excerpt()[location.marked()])
+}
+
+/// Runs the binary in a folder that holds just these files. `arguments` are split at blanks.
+pub fn run_with(files: &[(&str, &str)], arguments: &str) -> Output {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    let mut command = crate::support::yardnet();
+    command.current_dir(&folder).args(arguments.split(' '));
+    command.output().unwrap()
+}
+
+/// The numbers of states and of transitions that a command gives under `--json`.
+pub fn size_with(files: &[(&str, &str)], arguments: &str) -> (u64, u64) {
+    let output = run_with(files, &format!("{arguments} --json"));
+    let json: serde_json::Value = serde_json::from_slice(&output.stdout)
+        .unwrap_or_else(|_| panic!("{}", crate::support::stderr(&output)));
+    let count = |key: &str| json[key].as_u64().unwrap();
+    (count("states"), count("transitions"))
+}
+
+/// Every transition, as in `0 a 1, 1 b 0`.
+pub fn outline(lts: &Lts) -> String {
+    let triples = triples(lts).into_iter();
+    let steps: Vec<String> = triples
+        .map(|(from, label, to)| format!("{from} {label} {to}"))
+        .collect();
+    steps.join(", ")
 }
 
 pub fn options(dialect: Option<Dialect>, ignore_header: bool) -> AutOptions {

@@ -9,11 +9,6 @@ fn error(bytes: impl AsRef<[u8]>) -> Error {
     try_read(bytes).unwrap_err()
 }
 
-fn marked(error: &Error) -> (u64, &str) {
-    let location = error.location().unwrap();
-    (location.line(), &location.excerpt()[location.marked()])
-}
-
 fn read_body(text: &str, context: &Context) -> Result<Lts> {
     Lts::read_aut(text.as_bytes(), &options(None, true), context)
 }

@@ -4,12 +4,16 @@ mod commands;
 mod common;
 mod corpus;
 mod dialects;
+mod dot;
 mod drawing;
 mod errors;
+mod fsm;
 mod graph;
 mod info;
 mod labels;
 mod limits;
+mod pitfalls;
+mod rules;
 mod spellings;
 mod streaming;
 #[path = "../support/mod.rs"]

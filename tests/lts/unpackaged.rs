@@ -1,6 +1,8 @@
 //! Tests that need a tool from no package registry.
 
 mod mcrl2 {
+    mod formats;
+
     use std::fs;
     use std::path::Path;
 

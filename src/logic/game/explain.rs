@@ -217,10 +217,6 @@ impl Game<'_> {
             .iter()
             .map(|&state| kept(state).map(renumbered))
             .collect();
-        Ok(Lts {
-            initial: StateId::new(0),
-            graph,
-            labels: lts.labels.clone(),
-        })
+        Ok(Lts::new(StateId::new(0), graph, lts.labels.clone()))
     }
 }

@@ -3,9 +3,9 @@
 use super::scanner::Parser;
 use super::specification::is_section;
 use super::{Language, Operator, Specification, TermId, Terms, Variable};
-use crate::logic::alphabet::compile_pattern;
 use crate::logic::data::Value;
 use crate::logic::fault::{Fallible, Fault};
+use crate::lts::Regex;
 
 /// Returns the terms of a formula, its root, and the data that its file declares around it.
 pub(in crate::logic) fn parse_formula(
@@ -222,7 +222,7 @@ impl Parser<'_> {
             Operator::Quoted(self.quoted('"')?.into())
         } else if self.rest().starts_with('\'') {
             let pattern = self.quoted('\'')?;
-            compile_pattern(&pattern).map_err(|cause| Fault::new(at, cause))?;
+            Regex::basic(&pattern).map_err(|cause| Fault::new(at, cause))?;
             Operator::Pattern(pattern.into())
         } else if self.is_mcl() && !self.sees("tau") {
             Operator::Quoted(self.name("an action formula")?)

@@ -16,7 +16,7 @@ const LONGEST_LINE: usize = 2 << 20;
 const MARGIN: usize = 64;
 
 #[derive(Default)]
-pub(super) struct Block {
+pub(in crate::lts) struct Block {
     /// This holds a margin, the text, and at least another margin.
     pub(super) bytes: Vec<u8>,
     /// The text starts at this index of `bytes`.
@@ -36,7 +36,7 @@ pub(super) enum Failure {
 }
 
 impl Block {
-    pub(super) fn text(&self) -> &[u8] {
+    pub(in crate::lts) fn text(&self) -> &[u8] {
         &self.bytes[self.start..self.end]
     }
 
@@ -58,14 +58,14 @@ impl Block {
     }
 
     /// Fails if the input could not be read past this block. `line` is the number of the next line.
-    pub(super) fn check(&mut self, line: u64) -> Result<()> {
+    pub(in crate::lts) fn check(&mut self, line: u64) -> Result<()> {
         match self.failure.take() {
             None => Ok(()),
             Some(Failure::Io(error)) => Err(error.into()),
             Some(Failure::LongLine(start)) => {
                 let limit = ByteSize(LONGEST_LINE as u64);
                 let error = Error::limit(format!("the line is longer than the limit of {limit}"))
-                    .with_help("an .aut file has one transition on each line");
+                    .with_help("each transition needs a line of its own");
                 Err(error.at(super::syntax::locate(line, &start, 0..1)))
             }
         }
@@ -86,7 +86,7 @@ fn newlines(piece: &[u8; 64]) -> u64 {
     bytes.rev().fold(0, |bits, byte| bits << 8 | byte)
 }
 
-pub(super) struct Blocks<'a> {
+pub(in crate::lts) struct Blocks<'a> {
     input: Input<'a>,
     /// This is the start of a line that the last block had no room for.
     rest: Vec<u8>,
@@ -96,7 +96,7 @@ pub(super) struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub(super) fn new(input: Input<'a>) -> Self {
+    pub(in crate::lts) fn new(input: Input<'a>) -> Self {
         let head = input.head();
         Self {
             returns_only: head.trim_ascii_end().contains(&b'\r') && !head.contains(&b'\n'),
@@ -107,7 +107,7 @@ impl<'a> Blocks<'a> {
     }
 
     /// Puts the next lines in `block`, or returns false after the end.
-    pub(super) fn next(&mut self, block: &mut Block) -> bool {
+    pub(in crate::lts) fn next(&mut self, block: &mut Block) -> bool {
         if self.ended {
             return false;
         }

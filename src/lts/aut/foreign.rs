@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::base::output::format_extension;
 use crate::base::{Error, Result};
+use crate::lts::FileFormat;
 
 /// Refuses a file of another kind, by its first bytes or else by its name.
 pub(super) fn refuse(name: &str, head: &[u8]) -> Result<()> {
@@ -11,10 +12,10 @@ pub(super) fn refuse(name: &str, head: &[u8]) -> Result<()> {
     if (text.get(..3)).is_some_and(|word| word.eq_ignore_ascii_case(b"des")) {
         return Ok(());
     }
-    let has = |part: &[u8]| memchr::memmem::find(head, part).is_some();
     let binary = head.contains(&0);
     let extension = format_extension(Path::new(name));
     let unpack = "unpack it first: of compressed files, only gzip is read";
+    let other_reader = "`Lts::read` and `Lts::from_reader` take it";
     let (kind, help) = match (extension.as_deref(), head) {
         (_, [b'P', b'K', 3, 4, ..]) => ("a zip archive", unpack),
         (_, [b'B', b'Z', b'h', ..]) => ("compressed with bzip2", unpack),
@@ -28,20 +29,16 @@ pub(super) fn refuse(name: &str, head: &[u8]) -> Result<()> {
             "a binary file of mCRL2, such as .lts",
             "convert it with mCRL2's `ltsconvert F.lts F.aut`, or `lps2lts` if it is an .lps file",
         ),
-        (Some("fsm"), _) => (
-            "an .fsm file of mCRL2",
-            "convert it with mCRL2's `ltsconvert F.fsm F.aut`",
-        ),
         _ if binary => (
             "a binary file",
             "convert a .bcg file with CADP's `bcg_io F.bcg F.aut`, and an .lts file with mCRL2's \
              `ltsconvert F.lts F.aut`",
         ),
-        _ if text.starts_with(b"digraph") && has(b"{") => (
-            "a Graphviz drawing",
-            "give the .aut file that it was drawn from",
-        ),
-        _ => return Ok(()),
+        _ => match FileFormat::of_content(head) {
+            Some(FileFormat::Dot) => ("a Graphviz drawing", other_reader),
+            Some(FileFormat::Fsm) => ("an .fsm file of mCRL2", other_reader),
+            _ => return Ok(()),
+        },
     };
     Err(Error::input(format!("this is {kind}, not an .aut file")).with_help(help))
 }

@@ -4,7 +4,6 @@
 mod blocks;
 mod digits;
 mod foreign;
-mod hidden;
 mod label_fields;
 mod portability;
 mod read;
@@ -12,8 +11,11 @@ mod scan;
 mod syntax;
 mod write;
 
-pub(super) use hidden::{Evidence, Unsettled, note as note_on_i};
+use super::hidden;
+pub(super) use blocks::{Block, Blocks};
+pub(super) use portability::check_for_fsm;
 pub use read::AutOptions;
 pub(crate) use read::read;
-pub(super) use read::read_unsettled;
+pub(super) use read::{Blanks, read_unsettled};
+pub(super) use syntax::{Fault, LONGEST_LABEL, is_blank, label_too_long};
 pub(crate) use write::write;

@@ -1,4 +1,4 @@
-//! Looks for labels that an .aut file cannot hold, or that its reader would take another way.
+//! Looks for labels that an .aut or .fsm file cannot hold, or that its reader would take another way.
 
 use super::hidden::keeps_i_visible;
 use super::syntax::{LONGEST_LABEL, label_too_long};
@@ -6,11 +6,15 @@ use crate::base::{Context, Error, Hint, Message, Result, message};
 use crate::lts::labels::{abridged, would_be_hidden};
 use crate::lts::{Dialect, LabelId, Labels, Source};
 
+const MCRL2_OBJECTION: &str =
+    "mCRL2 refuses a label that is empty, ends in `|`, or has a `\"` or an unmatched `)`";
+
 /// Fails if the file would describe another LTS. Makes a note if reading it back will need care.
 pub(super) fn check(source: &impl Source, context: &Context) -> Result<()> {
     let labels = source.labels();
-    let is_plain =
-        |label: LabelId| refusal(labels, label).is_ok() && remark(labels, label).is_none();
+    let is_plain = |label: LabelId| {
+        refusal(labels.dialect(), labels.text(label)).is_ok() && remark(labels, label).is_none()
+    };
     let may_have_arguments = |label: LabelId| labels.text(label).contains(&b'(');
     let may_write_i = match labels.dialect() {
         Dialect::Mcrl2 => labels.find_visible(Dialect::Cadp.hidden()).is_some(),
@@ -19,16 +23,10 @@ pub(super) fn check(source: &impl Source, context: &Context) -> Result<()> {
     if !may_write_i && labels.visible_ids().all(is_plain) {
         return Ok(());
     }
-    // The table may have labels that no transition has. Only now is it worth a pass to find out.
-    let mut used = vec![false; labels.len()];
-    for chunk in 0..source.chunk_count() {
-        source.visit_chunk(chunk, |_, outgoing| {
-            outgoing.iter().for_each(|t| used[t.label.index()] = true);
-        });
-    }
+    let used = used_labels(source);
     let mut noted: Vec<String> = Vec::new();
     for label in labels.visible_ids().filter(|label| used[label.index()]) {
-        refusal(labels, label)?;
+        refusal(labels.dialect(), labels.text(label))?;
         let is_new = |remark: &Message| !noted.iter().any(|other| other == remark.as_str());
         if let Some(remark) = remark(labels, label).filter(is_new) {
             noted.push(remark.as_str().to_owned());
@@ -45,17 +43,50 @@ pub(super) fn check(source: &impl Source, context: &Context) -> Result<()> {
     Ok(())
 }
 
-fn refusal(labels: &Labels, label: LabelId) -> Result<()> {
-    let text = labels.text(label);
-    if text == labels.dialect().hidden() {
-        return Err(would_be_hidden(labels.dialect()));
+/// Does for an .fsm file, which is always in mCRL2's dialect, what [`check`] does for an .aut file.
+pub(in crate::lts) fn check_for_fsm(source: &impl Source, context: &Context) -> Result<()> {
+    let labels = source.labels();
+    let is_plain = |text: &[u8]| refusal(Dialect::Mcrl2, text).is_ok() && !mcrl2_refuses(text);
+    let mut awkward = Vec::from_iter(
+        labels
+            .visible_ids()
+            .filter(|&id| !is_plain(labels.text(id))),
+    );
+    if !awkward.is_empty() {
+        let used = used_labels(source);
+        awkward.retain(|label| used[label.index()]);
+    }
+    (awkward.iter()).try_for_each(|&label| refusal(Dialect::Mcrl2, labels.text(label)))?;
+    if let Some(&label) = awkward.first() {
+        let text = labels.abridged(label);
+        let remark = format!("the output has the label `{text}`: {MCRL2_OBJECTION}; ");
+        context.note(message![remark, Hint::Rename, " changes it"]);
+    }
+    Ok(())
+}
+
+/// Says of each label whether a transition has it. This takes a pass over all transitions, so it is
+/// called only once the table is known to have an awkward label.
+fn used_labels(source: &impl Source) -> Vec<bool> {
+    let mut used = vec![false; source.labels().len()];
+    for chunk in 0..source.chunk_count() {
+        source.visit_chunk(chunk, |_, outgoing| {
+            outgoing.iter().for_each(|t| used[t.label.index()] = true);
+        });
+    }
+    used
+}
+
+fn refusal(dialect: Dialect, text: &[u8]) -> Result<()> {
+    if text == dialect.hidden() {
+        return Err(would_be_hidden(dialect));
     }
     if text.len() > LONGEST_LABEL {
         return Err(label_too_long());
     }
     if text.contains(&b'\n') {
         let text = abridged(text);
-        let message = format!("an .aut file cannot hold the line break in the label `{text}`");
+        let message = format!("this format cannot hold the line break in the label `{text}`");
         return Err(Error::input(message));
     }
     Ok(())
@@ -95,20 +126,17 @@ fn remark(labels: &Labels, label: LabelId) -> Option<Message> {
                 Hint::InputFromCadp
             ]);
         }
-        Dialect::Mcrl2
-            if text.is_empty()
-                || text.contains(&b'"')
-                || text.ends_with(b"|")
-                || closes_too_early(text) =>
-        {
-            "mCRL2 refuses a label that is empty, ends in `|`, or has a `\"` or an unmatched `)`"
-        }
+        Dialect::Mcrl2 if mcrl2_refuses(text) => MCRL2_OBJECTION,
         Dialect::Cadp if !text.iter().all(|byte| (b' '..=b'~').contains(byte)) => {
             "CADP's manual allows only printable ASCII"
         }
         _ => return None,
     };
     Some(message![objection, "; ", Hint::Rename, " changes it"])
+}
+
+fn mcrl2_refuses(text: &[u8]) -> bool {
+    text.is_empty() || text.contains(&b'"') || text.ends_with(b"|") || closes_too_early(text)
 }
 
 fn closes_too_early(text: &[u8]) -> bool {

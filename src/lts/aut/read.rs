@@ -10,21 +10,24 @@ use super::syntax::{self, Fault};
 use crate::base::input::Input;
 use crate::base::words::{counted, grouped};
 use crate::base::{Context, Error, Location, Result, message};
-use crate::lts::builder::Builder;
+use crate::lts::builder::{Builder, Numbering};
 use crate::lts::{Dialect, Labels, Lts, StateId, pipeline};
 
-/// The options for reading an .aut file.
+/// The options for reading an LTS from an .aut, .dot or .fsm file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct AutOptions {
     /// The dialect of the file. If none is given, `tau` is hidden. In a file with no `tau`, `i` is
     /// hidden, unless labels such as `put(1)` show that the file is mCRL2's.
     pub dialect: Option<Dialect>,
-    /// Whether to read the body even if the header's counts disagree with it.
+    /// Whether to read the body of an .aut file even if the header's counts disagree with it.
     pub ignore_header: bool,
     /// Whether the user works in CADP's dialect. If no `dialect` is given, `i` is then hidden in any
     /// file with no `tau`, and a note is made only if the file looks like mCRL2's.
     pub expect_cadp: bool,
+    /// The state to start from: the name or the label of a DOT node, or a state's number in another
+    /// format. An [`Operand`](crate::lts::Operand) takes it only if its file has no one initial state.
+    pub initial: Option<String>,
 }
 
 pub(crate) fn read(input: Input<'_>, options: &AutOptions, context: &Context) -> Result<Lts> {
@@ -41,13 +44,18 @@ pub(in crate::lts) fn read_unsettled(
     context: &Context,
 ) -> Result<Unsettled> {
     let (name, options) = (input.name().to_owned(), options.clone());
-    let lts = read_texts(input, &name, options.ignore_header, context)
-        .map_err(|error| error.in_file(&name))?;
+    let lts = read_texts(input, &name, &options, context).map_err(|error| error.in_file(&name))?;
     Ok(Unsettled { lts, name, options })
 }
 
 /// Reads the LTS, with every label visible.
-fn read_texts(input: Input<'_>, name: &str, lenient: bool, context: &Context) -> Result<Lts> {
+fn read_texts(
+    input: Input<'_>,
+    name: &str,
+    options: &AutOptions,
+    context: &Context,
+) -> Result<Lts> {
+    let lenient = options.ignore_header;
     foreign::refuse(name, input.head())?;
     context.phase("reading", "transitions");
     let mut blocks = Blocks::new(input);
@@ -60,6 +68,7 @@ fn read_texts(input: Input<'_>, name: &str, lenient: bool, context: &Context) ->
         builder,
         lines: claims.location.line(),
         blanks: Blanks::default(),
+        error_steps: Vec::new(),
         claims,
         lenient,
         name,
@@ -73,7 +82,7 @@ fn read_texts(input: Input<'_>, name: &str, lenient: bool, context: &Context) ->
         let bad_line = scanner.scan(block, states).err();
         turn.deliver(|body| body.append(block, scanner, bad_line))
     })?;
-    body.finish()
+    body.finish(options.initial.as_deref())
 }
 
 /// The numbers that the header gives. A count that the header lacks is 0.
@@ -126,10 +135,10 @@ fn claims(number: u64, line: &[u8], lenient: bool) -> Result<Claims, Fault> {
 /// A count of the bytes in a run of empty lines. Such lines take no memory, but a small gzip file
 /// can hold enough of them to take hours.
 #[derive(Default)]
-struct Blanks(u64);
+pub(in crate::lts) struct Blanks(u64);
 
 impl Blanks {
-    fn add(&mut self, bytes: usize) -> Result<()> {
+    pub(in crate::lts) fn add(&mut self, bytes: usize) -> Result<()> {
         const MOST: ByteSize = ByteSize::mib(16);
         self.0 += bytes as u64;
         if self.0 <= MOST.0 {
@@ -145,6 +154,8 @@ struct Body<'a> {
     builder: Builder<'a>,
     lines: u64,
     blanks: Blanks,
+    /// These are the indices of the transitions that lead to LTSA's error state.
+    error_steps: Vec<usize>,
     claims: Claims,
     lenient: bool,
     name: &'a str,
@@ -162,6 +173,8 @@ impl Body<'_> {
         if !self.lenient && self.builder.transition_count() + count > self.claims.transitions {
             return Err(self.surplus(block));
         }
+        let before = self.builder.transition_count() as usize;
+        (self.error_steps).extend(scanner.error_steps.iter().map(|index| before + index));
         scanner.publish(&mut self.builder.labels);
         (self.builder).extend(&scanner.sources, &scanner.transitions)?;
         self.context.advance(count);
@@ -218,24 +231,29 @@ impl Body<'_> {
         .with_help(read_anyway())
     }
 
-    fn finish(self) -> Result<Lts> {
+    /// `chosen` is the state that the user wants to start from.
+    fn finish(mut self, chosen: Option<&str>) -> Result<Lts> {
         if !self.lenient && self.builder.transition_count() < self.claims.transitions {
             return Err(self.truncated().at(self.claims.location));
         }
-        let claimed = if self.lenient { 0 } else { self.claims.states };
-        let numbered = claimed.max(self.builder.state_count());
-        let lts = self
-            .builder
-            .finish_compactly(self.claims.initial, claimed)?;
-        if (lts.state_count() as u64) < numbered {
+        let (initial, mut claimed) = (self.claims.initial, self.claims.states);
+        if self.lenient {
+            claimed = self.builder.state_count().max(u64::from(initial.0) + 1);
+        }
+        if !self.error_steps.is_empty() {
+            self.builder.redirect(&self.error_steps, claimed)?;
             self.context.note(format!(
-                "{} numbers {} but mentions only {}; the others are left out, and these are \
-                 renumbered in order",
-                self.name,
-                counted(numbered, "state"),
-                grouped(lts.state_count() as u64)
+                "{} has LTSA's error state, -1; it is read as state {claimed}, which is a deadlock",
+                self.name
             ));
         }
-        Ok(lts)
+        let numbering = Numbering {
+            file: self.name,
+            first: 0,
+            claimed,
+            initial,
+            error: (!self.error_steps.is_empty()).then_some(StateId(claimed as u32)),
+        };
+        self.builder.finish_file(numbering, chosen)
     }
 }

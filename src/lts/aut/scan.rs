@@ -27,6 +27,9 @@ pub(super) fn read_anyway() -> Message {
 pub(super) struct Scanner {
     pub(super) sources: Vec<StateId>,
     pub(super) transitions: Vec<Transition>,
+    /// These are the indices of the transitions that lead to LTSA's error state. Their target is the
+    /// header's count of states, or 0 if the header is ignored.
+    pub(super) error_steps: Vec<usize>,
     /// This many lines of the block have been parsed, counting the blank ones.
     pub(super) lines: u64,
     newlines: Vec<u64>,
@@ -52,6 +55,7 @@ impl Scanner {
         if self.fields.bytes() > MOST_MEMORY {
             *self = Self::default();
         }
+        self.error_steps.clear();
         let mut newlines = take(&mut self.newlines);
         block.mark_newlines(&mut newlines);
         let lines = newlines.iter().map(|bits| bits.count_ones() as usize).sum();
@@ -67,7 +71,7 @@ impl Scanner {
                 (start, bits) = (line.end + 1, bits & (bits - 1));
                 let found = match self.parse_quickly(bytes, line.clone()) {
                     Some(found) if found.0.max(found.1.target).0 < bound => found,
-                    _ => match self.parse_by_grammar(bytes, line.clone(), states) {
+                    _ => match self.parse_by_grammar(bytes, line.clone(), states, count) {
                         Ok(Some(found)) => found,
                         Ok(None) => {
                             blank += 1;
@@ -108,13 +112,15 @@ impl Scanner {
         Some((StateId(source), Transition { label, target }))
     }
 
-    /// Parses any line, and returns `None` for a blank one.
+    /// Parses any line, and returns `None` for a blank one. `index` is the number of the transitions
+    /// before it in the block.
     #[cold]
     fn parse_by_grammar(
         &mut self,
         bytes: &[u8],
         line: Range<usize>,
         states: Option<u64>,
+        index: usize,
     ) -> Result<Option<(StateId, Transition)>, Fault> {
         let (start, line) = (line.start, &bytes[line]);
         if syntax::is_blank(line) {
@@ -122,8 +128,16 @@ impl Scanner {
         }
         let triple = syntax::triple(line)?;
         let source = state_id(&triple.source, states)?;
-        let target = state_id(&triple.target, states)?;
-        let field = start + triple.source.span.end..start + triple.target.span.start;
+        let mut field = start + triple.source.span.end..start + triple.target.span.start;
+        let target = if triple.is_error {
+            // A known field must not end in the minus sign, or the quick parser would skip it.
+            field.end -= 1;
+            self.error_steps.push(index);
+            let (value, span) = (states.unwrap_or(0), triple.target.span);
+            state_id(&Number { value, span }, None)?
+        } else {
+            state_id(&triple.target, states)?
+        };
         let label = self.fields.get(bytes, field.clone()).unwrap_or_else(|| {
             self.labels.push(triple.label.iter().copied());
             self.fields.insert(bytes, field)

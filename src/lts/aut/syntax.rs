@@ -8,7 +8,7 @@ use crate::base::Message;
 use crate::base::{Error, Location};
 use crate::lts::labels::{abridged, trimmed};
 
-pub(super) const LONGEST_LABEL: usize = 1 << 20;
+pub(in crate::lts) const LONGEST_LABEL: usize = 1 << 20;
 
 const HEADER_FORM: &str = "an .aut file starts with `des (initial state, transitions, states)`";
 const LINE_FORM: &str = "a transition is written as `(source, \"label\", target)`";
@@ -31,21 +31,23 @@ pub(super) struct Triple<'a> {
     pub(super) source: Number,
     pub(super) label: &'a [u8],
     pub(super) target: Number,
+    /// Whether the target is `-1`, which is LTSA's error state. Its `value` then means nothing.
+    pub(super) is_error: bool,
 }
 
 /// An error in a line whose number is not known yet.
-pub(super) struct Fault {
-    pub(super) error: Error,
-    pub(super) span: Range<usize>,
+pub(in crate::lts) struct Fault {
+    pub(in crate::lts) error: Error,
+    pub(in crate::lts) span: Range<usize>,
 }
 
 impl Fault {
-    fn new(message: impl Into<Message>, help: &str, span: Range<usize>) -> Self {
+    pub(in crate::lts) fn new(message: impl Into<Message>, help: &str, span: Range<usize>) -> Self {
         let error = Error::input(message).with_help(help);
         Self { error, span }
     }
 
-    pub(super) fn on_line(self, number: u64, line: &[u8]) -> Error {
+    pub(in crate::lts) fn on_line(self, number: u64, line: &[u8]) -> Error {
         self.error.at(locate(number, line, self.span))
     }
 }
@@ -58,7 +60,7 @@ pub(super) fn locate(number: u64, line: &[u8], span: Range<usize>) -> Location {
 }
 
 /// A line with only Ctrl-D or Ctrl-Z is blank too, because some tools end their output with one.
-pub(super) fn is_blank(line: &[u8]) -> bool {
+pub(in crate::lts) fn is_blank(line: &[u8]) -> bool {
     matches!(line.trim_ascii(), [] | [0x04 | 0x1a])
 }
 
@@ -103,7 +105,12 @@ pub(super) fn triple(line: &[u8]) -> Result<Triple<'_>, Fault> {
         return Err(Fault::new(message, LINE_FORM, inside));
     };
     let source = state(line, source, LINE_FORM)?;
-    let target = state(line, target, LINE_FORM)?;
+    let is_error = &line[target.clone()] == b"-1";
+    let target = state(
+        line,
+        target.start + usize::from(is_error)..target.end,
+        LINE_FORM,
+    )?;
     let text = match &line[label.clone()] {
         [] => return Err(Fault::new("the label is missing", LINE_FORM, label)),
         [b'"', text @ .., b'"'] => text,
@@ -123,6 +130,7 @@ pub(super) fn triple(line: &[u8]) -> Result<Triple<'_>, Fault> {
         source,
         label: text,
         target,
+        is_error,
     })
 }
 
@@ -141,7 +149,7 @@ pub(super) fn is_cut_short(line: &[u8]) -> bool {
     is_numeric(&rest[..comma]) && !after_label.contains(&b')')
 }
 
-pub(super) fn label_too_long() -> Error {
+pub(in crate::lts) fn label_too_long() -> Error {
     let limit = ByteSize(LONGEST_LABEL as u64);
     Error::limit(format!("a label is longer than the limit of {limit}"))
 }

@@ -91,7 +91,7 @@ impl<'a> Action<'a> {
         }
     }
 
-    pub(super) fn after_name(self) -> &'a [u8] {
+    pub(crate) fn after_name(self) -> &'a [u8] {
         self.label[self.spans.name.range().end..self.spans.whole.range().end].trim_ascii_end()
     }
 
@@ -103,6 +103,14 @@ impl<'a> Action<'a> {
         matches!(self.notation(), Notation::Bare | Notation::Parentheses)
             && self.name().first().is_some_and(is_letter)
             && self.name().iter().all(may_follow)
+    }
+
+    /// Returns what follows the name, without its notation and its layout.
+    pub(crate) fn argument_key(self) -> Vec<String> {
+        match self.notation() {
+            Notation::Free => vec![without_layout(self.after_name())],
+            _ => self.arguments().map(without_layout).collect(),
+        }
     }
 
     /// Returns what is left of the action without its notation, its layout and its encoding.

@@ -10,6 +10,7 @@ use super::vocabulary::{Spelling, Vocabulary};
 use super::{Action, Dialect, Label, Notation, split_list};
 use crate::base::Context;
 use crate::base::words::near_match;
+use crate::lts::LabelId;
 
 /// The part of an action that a pattern has matched. A match of the whole outranks one of the name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -107,6 +108,20 @@ impl<'a> Pattern<'a> {
         })?;
         self.has_matched.set(true);
         Some(found)
+    }
+
+    /// Says whether the pattern matches any label of the vocabulary.
+    pub(super) fn occurs_in(&self, vocabulary: &Vocabulary<'_>) -> bool {
+        vocabulary
+            .ids()
+            .any(|label| self.selects(label, vocabulary))
+    }
+
+    /// Says whether the pattern matches a whole label, or one of its actions.
+    pub(super) fn selects(&self, label: LabelId, vocabulary: &Vocabulary<'_>) -> bool {
+        let whole = vocabulary.multi_action(label);
+        whole.is_some_and(|whole| self.matches_multi_action(whole))
+            || (vocabulary.spellings(label)).any(|own| self.matches(own).is_some())
     }
 
     fn is(&self, text: &[u8]) -> bool {

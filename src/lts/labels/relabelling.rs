@@ -1,6 +1,9 @@
 //! Hiding and renaming of labels.
 
+use std::path::Path;
+
 use super::pairing::Pairing;
+use super::rule_file::{Purpose, RuleFile};
 use super::rules::Rules;
 use super::vocabulary::Vocabulary;
 use super::{Dialect, Labels, text};
@@ -27,8 +30,18 @@ use crate::lts::{LabelId, Lts};
 pub struct Relabelling {
     pub(super) hidden: Vec<String>,
     pub(super) observed: Vec<String>,
-    pub(super) renamed: Vec<(String, String)>,
+    pub(super) renamed: Vec<Renaming>,
+    pub(super) files: Vec<RuleFile>,
     dialect: Option<Dialect>,
+}
+
+/// A rule `old=new`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Renaming {
+    pub(super) old: String,
+    pub(super) new: String,
+    /// Whether `old` may be a glob or a regular expression.
+    pub(super) allows_pattern: bool,
 }
 
 impl Relabelling {
@@ -50,9 +63,51 @@ impl Relabelling {
     /// Renames an action, which keeps its arguments, or a whole label. `old` is not a glob.
     /// Renaming to `tau`, or to `i` in CADP's dialect, hides.
     #[must_use]
-    pub fn rename(mut self, old: impl Into<String>, new: impl Into<String>) -> Self {
-        self.renamed.push((old.into(), new.into()));
+    pub fn rename(self, old: impl Into<String>, new: impl Into<String>) -> Self {
+        self.with_renaming(old.into(), new.into(), false)
+    }
+
+    /// Renames what matches a glob, or a regular expression between slashes. In `new`, `$1` is what
+    /// the first wildcard or group has matched. If `pattern` names a label as it stands, this is
+    /// [`rename`](Self::rename). Such rules come first, and then the first pattern that matches.
+    ///
+    /// ```
+    /// use yardnet::Context;
+    /// use yardnet::lts::{Lts, Relabelling};
+    ///
+    /// let lts = Lts::from_triples(0, [(0, "send_7", 0)])?;
+    /// let changes = Relabelling::default().rename_matching(r"/(\w+)_(\d+)/", "$1($2)");
+    /// let lts = lts.relabel(&changes, &Context::default())?;
+    /// assert_eq!(lts.label(lts.outgoing(lts.initial())[0].label), b"send(7)");
+    /// # Ok::<(), yardnet::Error>(())
+    /// ```
+    #[must_use]
+    pub fn rename_matching(self, pattern: impl Into<String>, new: impl Into<String>) -> Self {
+        self.with_renaming(pattern.into(), new.into(), true)
+    }
+
+    fn with_renaming(mut self, old: String, new: String, allows_pattern: bool) -> Self {
+        self.renamed.push(Renaming {
+            old,
+            new,
+            allows_pattern,
+        });
         self
+    }
+
+    /// Reads a hiding file of CADP, which starts with `hide` or `hide all but`, and hides what it says.
+    pub fn hide_file(mut self, path: impl AsRef<Path>, context: &Context) -> Result<Self> {
+        self.files
+            .push(RuleFile::read(path.as_ref(), Purpose::Hide, context)?);
+        Ok(self)
+    }
+
+    /// Reads a renaming file of CADP, which starts with `rename`. The first of its rules that matches
+    /// renames a label, unless another rule here has changed that label.
+    pub fn rename_file(mut self, path: impl AsRef<Path>, context: &Context) -> Result<Self> {
+        self.files
+            .push(RuleFile::read(path.as_ref(), Purpose::Rename, context)?);
+        Ok(self)
     }
 
     /// Spells the hidden action, and a yard's labels, in this dialect. Other labels keep their text.
@@ -104,9 +159,9 @@ impl Relabelling {
             self,
             &vocabulary,
             tables.iter().any(|table| is_cadp(table.0)),
-        );
+        )?;
         let mut ids = Vec::with_capacity(vocabulary.len());
-        for text in rules.new_texts() {
+        for text in rules.new_texts()? {
             ids.push(match text {
                 None => LabelId::HIDDEN,
                 Some(text) if self.dialect.is_some() && *text == *dialect.hidden() => {
@@ -120,7 +175,7 @@ impl Relabelling {
     }
 
     fn validate(&self) -> Result<()> {
-        for (index, (old, new)) in self.renamed.iter().enumerate() {
+        for (index, Renaming { old, new, .. }) in self.renamed.iter().enumerate() {
             if new.trim().is_empty() || new.contains(['\n', '\r']) {
                 let message = format!("the new name for `{old}` is empty or has a line break");
                 return Err(
@@ -128,7 +183,8 @@ impl Relabelling {
                 );
             }
             let mut earlier = self.renamed[..index].iter();
-            if let Some((_, other)) = earlier.find(|rule| rule.0 == *old && rule.1 != *new) {
+            if let Some(rule) = earlier.find(|rule| rule.old == *old && rule.new != *new) {
+                let other = &rule.new;
                 let message = format!("`{old}` is renamed both to `{other}` and to `{new}`");
                 return Err(Error::input(message));
             }

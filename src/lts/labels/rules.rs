@@ -7,9 +7,11 @@ use hashbrown::{HashMap, HashSet};
 use super::action::ActionKey;
 use super::parse::OwnedLabel;
 use super::pattern::{Extent, Match, Pattern};
+use super::rule_file::FileRules;
+use super::substitution::Substitution;
 use super::vocabulary::{Meaning, Spelling, Vocabulary};
 use super::{Action, Dialect, Label, Notation, Relabelling};
-use crate::base::Context;
+use crate::base::{Context, Result};
 use crate::graph::Table;
 use crate::lts::LabelId;
 
@@ -32,6 +34,8 @@ pub(super) struct Rules<'a> {
     hidden: Vec<Pattern<'a>>,
     observed: Vec<Pattern<'a>>,
     renamed: Vec<(Pattern<'a>, &'a [u8])>,
+    substitutions: Vec<Substitution<'a>>,
+    files: Vec<FileRules<'a>>,
 }
 
 impl<'a> Rules<'a> {
@@ -39,41 +43,82 @@ impl<'a> Rules<'a> {
         relabelling: &'a Relabelling,
         vocabulary: &'a Vocabulary<'a>,
         i_hides: bool,
-    ) -> Self {
+    ) -> Result<Self> {
         let patterns = |texts: &'a [String]| {
             let lists = texts.iter().map(|text| Pattern::list(text, vocabulary));
             lists.flatten().collect()
         };
-        let renamed = relabelling.renamed.iter();
-        Self {
+        let (mut renamed, mut substitutions) = (Vec::new(), Vec::new());
+        for rule in &relabelling.renamed {
+            let literal = Pattern::literal(&rule.old, vocabulary);
+            let is_pattern = rule.allows_pattern && Substitution::is_pattern(&rule.old);
+            match is_pattern && !literal.occurs_in(vocabulary) {
+                true => substitutions.push(Substitution::new(&rule.old, &rule.new)?),
+                false => renamed.push((literal, rule.new.as_bytes())),
+            }
+        }
+        let files = relabelling.files.iter().map(|file| file.compile());
+        Ok(Self {
             vocabulary,
             i_hides,
             hidden: patterns(&relabelling.hidden),
             observed: patterns(&relabelling.observed),
-            renamed: renamed
-                .map(|(old, new)| (Pattern::literal(old, vocabulary), new.as_bytes()))
-                .collect(),
-        }
+            renamed,
+            substitutions,
+            files: files.collect::<Result<_>>()?,
+        })
     }
 
     /// Lists the new text of each label of the vocabulary, or `None` where it is hidden.
-    pub(super) fn new_texts(&self) -> impl Iterator<Item = Option<Cow<'a, [u8]>>> + use<'a> {
+    pub(super) fn new_texts(
+        &self,
+    ) -> Result<impl Iterator<Item = Option<Cow<'a, [u8]>>> + use<'a>> {
         let vocabulary = self.vocabulary;
-        let mut outcomes: Table<LabelId, Outcome> =
-            vocabulary.ids().map(|label| self.outcome(label)).collect();
-        if !self.renamed.is_empty() {
+        let outcomes = vocabulary
+            .ids()
+            .map(|label| self.with_files(label, self.outcome(label)?));
+        let mut outcomes: Table<LabelId, Outcome> = outcomes.collect::<Result<_>>()?;
+        if (outcomes.iter()).any(|outcome| matches!(outcome, Outcome::Changed { .. })) {
             self.unify_spellings(&mut outcomes);
         }
-        vocabulary.ids().map(move |label| {
+        Ok(vocabulary.ids().map(move |label| {
             match std::mem::replace(&mut outcomes[label], Outcome::Hidden) {
                 Outcome::Hidden => None,
                 Outcome::Kept => Some(vocabulary.text(label).into()),
                 Outcome::Changed { text, .. } => Some(text.into()),
             }
+        }))
+    }
+
+    /// Applies the rule files to a label, of which the other rules have made `outcome`.
+    fn with_files(&self, label: LabelId, outcome: Outcome) -> Result<Outcome> {
+        if self.files.is_empty() {
+            return Ok(outcome);
+        }
+        let (texts, is_hidden) = (
+            Vec::from_iter(self.vocabulary.texts(label)),
+            label == LabelId::HIDDEN,
+        );
+        let (mut hides, mut renamed) = (false, None);
+        for file in &self.files {
+            hides |= file.hides(&texts)? && !is_hidden;
+            renamed = renamed.or(file.rename(&texts, is_hidden)?);
+        }
+        let is_untouched = match outcome {
+            Outcome::Kept => true,
+            Outcome::Hidden => is_hidden,
+            Outcome::Changed { .. } => false,
+        };
+        Ok(match renamed.filter(|_| is_untouched) {
+            _ if hides => Outcome::Hidden,
+            // The file is CADP's, so the `i` that it writes is hidden in any dialect.
+            Some((written, _)) if written.as_bytes() == Dialect::Cadp.hidden() => Outcome::Hidden,
+            Some((_, new)) => self.changed_to(new.as_bytes(), new.clone().into(), false),
+            None => outcome,
         })
     }
 
-    fn outcome(&self, label: LabelId) -> Outcome {
+    fn outcome(&self, label: LabelId) -> Result<Outcome> {
         if let Some(multi_action) = self.vocabulary.multi_action(label) {
             return self.outcome_of_multi_action(multi_action);
         }
@@ -83,13 +128,13 @@ impl<'a> Rules<'a> {
         }
         // The label is hidden already, but a pattern that names it must not be reported as unused.
         any(&self.hidden, |pattern| matches_any(pattern, &spellings));
-        match self.rename(&spellings) {
+        Ok(match self.rename(&spellings) {
             Outcome::Kept => Outcome::Hidden,
             outcome => outcome,
-        }
+        })
     }
 
-    fn outcome_of_multi_action(&self, label: Label<'_>) -> Outcome {
+    fn outcome_of_multi_action(&self, label: Label<'_>) -> Result<Outcome> {
         let names_whole = |pattern: &Pattern<'_>| pattern.matches_multi_action(label);
         let (hidden, observed) = (
             any(&self.hidden, names_whole),
@@ -100,7 +145,7 @@ impl<'a> Rules<'a> {
         for action in label.actions() {
             let spellings = [Spelling::new(action, false)];
             all_visible &= self.stays_visible(&spellings, observed);
-            let outcome = self.outcome_of_action(&spellings, observed);
+            let outcome = self.outcome_of_action(&spellings, observed)?;
             all_kept &= matches!(outcome, Outcome::Kept);
             match outcome {
                 Outcome::Hidden => {}
@@ -112,7 +157,7 @@ impl<'a> Rules<'a> {
             // `tau|a` is `a`, so nothing is left of it once `a` is hidden.
             texts.retain(|text| text != Dialect::Mcrl2.hidden());
         }
-        match renamed_whole {
+        Ok(match renamed_whole {
             _ if hidden => Outcome::Hidden,
             Some(&(_, new)) if all_visible => self.changed_to(new, new.to_vec(), false),
             _ if all_kept => Outcome::Kept,
@@ -121,17 +166,43 @@ impl<'a> Rules<'a> {
                 text: texts.join(&b'|'),
                 is_gate: false,
             },
-        }
+        })
     }
 
     /// `observed` says that the action belongs to a multi-action that is observed as a whole.
-    fn outcome_of_action(&self, spellings: &[Spelling<'_>], observed: bool) -> Outcome {
+    fn outcome_of_action(&self, spellings: &[Spelling<'_>], observed: bool) -> Result<Outcome> {
         // The renaming comes first, so that its patterns count as used even on a hidden action.
-        let renamed = self.rename(spellings);
-        match self.stays_visible(spellings, observed) {
+        let renamed = match self.rename(spellings) {
+            Outcome::Kept => self.substitute(spellings)?,
+            renamed => renamed,
+        };
+        Ok(match self.stays_visible(spellings, observed) {
             true => renamed,
             false => Outcome::Hidden,
+        })
+    }
+
+    /// Applies the first glob or regular expression that matches the whole action, or its name.
+    fn substitute(&self, spellings: &[Spelling<'_>]) -> Result<Outcome> {
+        let preferred = spellings[0].action;
+        for rule in &self.substitutions {
+            for own in spellings {
+                if let Some(new) = rule.apply(own.action.text())? {
+                    let text = match own.action.text() == preferred.text() {
+                        true => new.clone().into(),
+                        false => translated(own.action.text(), new.as_bytes(), preferred),
+                    };
+                    return Ok(self.changed_to(new.as_bytes(), text, own.meaning().is_gate));
+                }
+            }
+            for own in spellings {
+                if let Some(new) = rule.apply(own.action.name())? {
+                    let text = [new.as_bytes(), preferred.after_name()].concat();
+                    return Ok(self.changed_to(new.as_bytes(), text, own.meaning().is_gate));
+                }
+            }
         }
+        Ok(Outcome::Kept)
     }
 
     fn stays_visible(&self, spellings: &[Spelling<'_>], observed: bool) -> bool {
@@ -159,7 +230,9 @@ impl<'a> Rules<'a> {
         match extent {
             Extent::Name => self.changed_to(new, [new, preferred.after_name()].concat(), is_gate),
             Extent::Whole if is_typed(&spellings[0]) => self.changed_to(new, new.to_vec(), is_gate),
-            Extent::Whole => self.changed_to(new, translated(old.text, new, preferred), false),
+            Extent::Whole => {
+                self.changed_to(new, translated(old.text.as_bytes(), new, preferred), false)
+            }
         }
     }
 
@@ -226,12 +299,14 @@ impl<'a> Rules<'a> {
         for (pattern, purpose) in hidden.chain(observed).chain(renamed) {
             pattern.note_if_unused(purpose, self.vocabulary, context);
         }
+        (self.substitutions.iter()).for_each(|rule| rule.note_if_unused(context));
+        self.files.iter().for_each(|file| file.note_unused(context));
     }
 }
 
 /// The rule `old=new` was typed in another dialect than `action`, which it has matched. This spells
 /// `new` in the dialect of `action`, so `move(0)=move(5)` turns `MOVE !0` into `MOVE !5`.
-fn translated(old: &str, new: &[u8], action: Action<'_>) -> Vec<u8> {
+fn translated(old: &[u8], new: &[u8], action: Action<'_>) -> Vec<u8> {
     let (old, parsed) = (OwnedLabel::parse(old), OwnedLabel::parse(new));
     match (
         old.label().single(),

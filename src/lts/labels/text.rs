@@ -6,6 +6,9 @@ use encoding_rs::WINDOWS_1252;
 
 use crate::base::words::one_line;
 
+/// A message or a picture shows this many characters of a label.
+pub(in crate::lts) const SHOWN_CHARACTERS: usize = 100;
+
 /// Decodes the text as UTF-8 if it is valid UTF-8, and as Windows-1252 otherwise.
 pub(super) fn decoded(text: &[u8]) -> Cow<'_, str> {
     str::from_utf8(text).map_or_else(
@@ -16,9 +19,8 @@ pub(super) fn decoded(text: &[u8]) -> Cow<'_, str> {
 
 /// Shortens the text to one line, for a message or a picture.
 pub(in crate::lts) fn abridged(text: &[u8]) -> String {
-    const LONGEST: usize = 100;
     let text = decoded(text);
-    match text.char_indices().nth(LONGEST) {
+    match text.char_indices().nth(SHOWN_CHARACTERS) {
         Some((end, _)) => one_line(&text[..end]) + "…",
         None => one_line(&text),
     }

@@ -112,9 +112,15 @@ impl<'a> Vocabulary<'a> {
 
     /// Returns the text that a label is written with, if nothing changes it.
     pub(super) fn text(&self, label: LabelId) -> &[u8] {
-        let mut sources = self.sources.iter();
-        let text = sources.find_map(|own| Some(own.labels.text(own.ids[label]?)));
-        text.expect("each label comes from a table")
+        self.texts(label)
+            .next()
+            .expect("each label comes from a table")
+    }
+
+    /// Lists the whole texts of a label, the preferred one first.
+    pub(super) fn texts(&self, label: LabelId) -> impl Iterator<Item = &[u8]> {
+        let sources = self.sources.iter();
+        sources.filter_map(move |own| Some(own.labels.text(own.ids[label]?)))
     }
 
     /// Returns the label as a multi-action, if any table takes it for one.

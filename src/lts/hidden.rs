@@ -6,12 +6,13 @@
 //! lost its last `tau`, and must still equal the file that it came from.
 
 use super::AutOptions;
+use crate::base::words::{listed, shortened};
 use crate::base::{Context, Hint, Message, message};
 use crate::lts::{Dialect, LabelId, Labels, Lts, Notations};
 
 /// An LTS from a file, whose labels are still mere texts, all of them visible.
 #[derive(Clone, Debug)]
-pub(in crate::lts) struct Unsettled {
+pub(super) struct Unsettled {
     pub(super) lts: Lts,
     pub(super) name: String,
     pub(super) options: AutOptions,
@@ -19,7 +20,7 @@ pub(in crate::lts) struct Unsettled {
 
 /// What the LTSs that have a label `i` reveal about it.
 #[derive(Clone, Copy, Default)]
-pub(in crate::lts) struct Evidence {
+pub(super) struct Evidence {
     /// One of them has another hidden action, so its `i` is visible.
     has_visible_i: bool,
     notations: Notations,
@@ -27,11 +28,11 @@ pub(in crate::lts) struct Evidence {
 
 impl Evidence {
     /// Adds what an LTS whose hidden action is known reveals.
-    pub(in crate::lts) fn add_settled(&mut self, lts: &Lts) {
+    pub(super) fn add_settled(&mut self, lts: &Lts) {
         self.has_visible_i |= has(&lts.labels, Dialect::Cadp);
     }
 
-    pub(in crate::lts) fn add(&mut self, file: &Unsettled) {
+    pub(super) fn add(&mut self, file: &Unsettled) {
         let texts = &file.lts.labels;
         if !has(texts, Dialect::Cadp) {
             return;
@@ -61,7 +62,7 @@ pub(super) fn settle_alone(file: Unsettled, context: &Context) -> Lts {
 
 impl Unsettled {
     /// Gives the labels their meaning. `evidence` covers this file and all that are used with it.
-    pub(in crate::lts) fn settle(self, evidence: Evidence) -> Lts {
+    pub(super) fn settle(self, evidence: Evidence) -> Lts {
         let (dialect, mut lts) = (self.dialect(evidence), self.lts);
         let (labels, ids) = read_in(dialect, &lts.labels);
         lts.replace_labels(labels, &ids);
@@ -91,17 +92,13 @@ impl Unsettled {
 
 /// Makes the one note on how `i` is read, if any of `files` has an `i` and no `tau`. `in_company`
 /// says that the files are used together with other LTSs, or with each other.
-pub(in crate::lts) fn note(
-    files: &[&Unsettled],
-    evidence: Evidence,
-    in_company: bool,
-) -> Option<Message> {
+pub(super) fn note(files: &[&Unsettled], evidence: Evidence, in_company: bool) -> Option<Message> {
     let mut in_doubt = files.to_vec();
     in_doubt.retain(|file| {
         has(&file.lts.labels, Dialect::Cadp) && !has(&file.lts.labels, Dialect::Mcrl2)
     });
     let file = in_doubt.first()?;
-    let names = Vec::from_iter(in_doubt.iter().map(|file| file.name.as_str())).join(" and ");
+    let names = listed(shortened(in_doubt.iter().map(|file| &file.name)));
     let (have, come) = match in_doubt.len() {
         1 => ("has", "comes"),
         _ => ("have", "come"),

@@ -1,10 +1,10 @@
-//! An LTS as a Graphviz drawing.
+//! An LTS as a Graphviz drawing, which holds all that is needed to read the LTS back.
 
-use super::system::size_in_words;
-use super::{LabelId, Lts, StateId};
+use super::text::exact_string;
 use crate::base::output::Sink;
 use crate::base::words::dot_string;
 use crate::base::{Context, Error, Hint, Result, message};
+use crate::lts::{Dialect, LabelId, Lts, StateId, size_in_words};
 
 const MOST_STATES: u64 = 500;
 const MOST_TRANSITIONS: u64 = 1000;
@@ -48,6 +48,9 @@ pub(crate) fn write(
         None => "shape=circle, style=filled, width=0.35, margin=0.02",
     };
     writeln!(out, "digraph lts {{")?;
+    if lts.dialect() == Dialect::Cadp {
+        writeln!(out, "  dialect=cadp;")?;
+    }
     if lts.transition_count() > MOST_POLISHED {
         writeln!(out, "  nslimit=2;")?;
     }
@@ -76,7 +79,14 @@ pub(crate) fn write(
     for state in lts.states() {
         for transition in lts.outgoing(state) {
             let (source, target) = (state.0, transition.target.0);
-            let label = dot_string(&lts.labels.abridged(transition.label));
+            let (text, shown) = (
+                lts.label(transition.label),
+                lts.labels.abridged(transition.label),
+            );
+            let mut label = dot_string(&shown);
+            if shown.as_bytes() != text {
+                label += &format!(", exact={}", exact_string(text));
+            }
             let style = match transition.label {
                 LabelId::HIDDEN => ", style=dashed, color=gray40, fontcolor=gray40",
                 _ => "",

@@ -1,0 +1,98 @@
+//! The text that Graphviz shows for a label, and the exact bytes that yardnet stores beside it.
+
+use std::fmt::Write;
+
+use quick_xml::escape::resolve_predefined_entity;
+
+/// Undoes the escapes and entities of a quoted label. `\n`, `\l` and `\r` all break the line.
+pub(super) fn shown(label: &str) -> String {
+    let (mut text, mut characters) = (String::new(), label.chars());
+    while let Some(character) = characters.next() {
+        match (character == '\\').then(|| characters.next()).flatten() {
+            None => text.push(character),
+            Some('\\') => text.push('\\'),
+            Some('n' | 'l' | 'r') => text.push('\n'),
+            // mCRL2 does not escape its labels, so any other backslash is the label's own.
+            Some(other) => text.extend(['\\', other]),
+        }
+    }
+    without_entities(&text)
+}
+
+/// Returns the text of an HTML label, as a string for each row of a table, or as one string.
+pub(super) fn html_rows(label: &str) -> Vec<String> {
+    let (mut rows, mut row) = (Vec::new(), String::new());
+    let mut end_row = |row: &mut String| {
+        let text = without_entities(std::mem::take(row).trim());
+        rows.extend((!text.is_empty()).then_some(text));
+    };
+    for (index, piece) in label.split('<').enumerate() {
+        let (tag, text) = (piece.split_once('>').filter(|_| index > 0)).unwrap_or(("", piece));
+        let name = tag.split_whitespace().next().unwrap_or_default();
+        match &*name.trim_end_matches('/').to_ascii_lowercase() {
+            "br" => row.push('\n'),
+            "/tr" => end_row(&mut row),
+            _ => {}
+        }
+        // A line break in the source of HTML is only a blank.
+        row += &text.replace('\n', " ");
+    }
+    end_row(&mut row);
+    rows
+}
+
+/// Replaces `&amp;`, `&#955;` and their like. Any other `&` stands for itself.
+fn without_entities(text: &str) -> String {
+    let resolve = |name: &str| match name {
+        "nbsp" => Some(' '),
+        "tau" => Some('τ'),
+        _ => match name.strip_prefix('#') {
+            Some(number) => char::from_u32(match number.strip_prefix(['x', 'X']) {
+                Some(digits) => u32::from_str_radix(digits, 16).ok()?,
+                None => number.parse().ok()?,
+            }),
+            None => resolve_predefined_entity(name)?.chars().next(),
+        },
+    };
+    let mut pieces = text.split('&');
+    let mut result = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let entity = piece.split_once(';');
+        let resolved = entity.and_then(|(name, rest)| Some((resolve(name)?, rest)));
+        let (character, rest) = resolved.unwrap_or(('&', piece));
+        result.push(character);
+        result += rest;
+    }
+    result
+}
+
+/// Returns a DOT string that holds any bytes, in percent-encoding.
+pub(super) fn exact_string(bytes: &[u8]) -> String {
+    // Graphviz refuses a string of over 16 KiB, but not several that are joined by `+`.
+    const PIECE: usize = 2000;
+    let encode = |piece: &[u8]| {
+        piece.iter().fold(String::new(), |mut text, &byte| {
+            match byte {
+                b' '..=b'~' if !b"%\"\\".contains(&byte) => text.push(byte.into()),
+                _ => _ = write!(text, "%{byte:02X}"),
+            }
+            text
+        })
+    };
+    let pieces: Vec<String> = bytes.chunks(PIECE).map(encode).collect();
+    format!("\"{}\"", pieces.join("\" + \""))
+}
+
+/// Undoes the percent-encoding of [`exact_string`].
+pub(super) fn exact_bytes(text: &str) -> Vec<u8> {
+    let mut pieces = text.split('%');
+    let mut bytes = pieces.next().unwrap_or_default().as_bytes().to_vec();
+    for piece in pieces {
+        let decoded = (piece.split_at_checked(2))
+            .and_then(|(digits, rest)| Some((u8::from_str_radix(digits, 16).ok()?, rest)));
+        let (byte, rest) = decoded.unwrap_or((b'%', piece));
+        bytes.push(byte);
+        bytes.extend(rest.as_bytes());
+    }
+    bytes
+}

@@ -1,0 +1,194 @@
+//! Regular expressions and globs that match a whole label, and the text that replaces a match.
+
+use fancy_regex::RegexBuilder;
+
+/// A compiled expression. Its errors are causes, to which the caller adds the place.
+pub(crate) struct Regex(fancy_regex::Regex);
+
+impl Regex {
+    /// Compiles an expression in the syntax of Perl, such as `put\((\d+)\)`.
+    pub(super) fn new(pattern: &str) -> Result<Self, String> {
+        const MOST_BYTES: usize = 4 << 20;
+        // Without this first parse, the pattern `a)(b` would close the group that is put around it.
+        let compiled = fancy_regex::Expr::parse_tree(pattern).and_then(|_| {
+            let mut builder = RegexBuilder::new(&format!("^(?s:{pattern})$"));
+            builder.delegate_size_limit(MOST_BYTES).build()
+        });
+        compiled.map(Self).map_err(|error| {
+            let cause = match error {
+                // The position is one in the translated pattern, which the user never sees.
+                fancy_regex::Error::ParseError(_, cause) => cause.to_string(),
+                other => other.to_string(),
+            };
+            format!("this regular expression is not valid: {cause}")
+        })
+    }
+
+    /// Compiles a basic expression of POSIX, as CADP has them, such as `PUT !\([0-9]*\)`.
+    pub(crate) fn basic(pattern: &str) -> Result<Self, String> {
+        let (mut text, mut rest) = (String::new(), pattern);
+        // At the start of a branch, `^` is an anchor and `*` is an ordinary character.
+        let mut is_start = true;
+        while let Some(character) = next(&mut rest) {
+            let was_start = std::mem::take(&mut is_start);
+            let is_end = rest.is_empty() || rest.starts_with("\\)") || rest.starts_with("\\|");
+            match character {
+                '\\' => match next(&mut rest).unwrap_or('\\') {
+                    operator @ ('(' | '|') => {
+                        text.push(operator);
+                        is_start = true;
+                    }
+                    operator @ (')' | '+' | '?' | '{' | '}') => text.push(operator),
+                    group @ '1'..='9' => text += &format!("(?:\\{group})"),
+                    class if class.is_ascii_alphabetic() || "<>".contains(class) => {
+                        text.extend(['\\', class]);
+                    }
+                    other => push_literal(&mut text, other),
+                },
+                '[' => text += &bracket_expression(&mut rest)?,
+                '^' if was_start => {
+                    text.push('^');
+                    if let Some(after) = rest.strip_prefix('*') {
+                        rest = after;
+                        push_literal(&mut text, '*');
+                    }
+                }
+                '$' if is_end => text.push('$'),
+                '*' if !was_start => text.push('*'),
+                '.' => text.push('.'),
+                other => push_literal(&mut text, other),
+            }
+        }
+        Self::new(&text)
+    }
+
+    /// Compiles a glob, with a group for each `*` and `?`. The `?` does not match a `!`, so that a rule
+    /// for the input `req?` leaves the output `req!` alone.
+    pub(super) fn glob(pattern: &str) -> Result<Self, String> {
+        let mut text = String::new();
+        for character in pattern.chars() {
+            match character {
+                '*' => text += "(.*)",
+                '?' => text += "([^!])",
+                other => push_literal(&mut text, other),
+            }
+        }
+        Self::new(&text)
+    }
+
+    pub(crate) fn is_match(&self, text: &str) -> Result<bool, String> {
+        self.0.is_match(text).map_err(too_hard)
+    }
+
+    /// Returns what replaces `text`, if it matches.
+    pub(super) fn replace(&self, text: &str, new: &Replacement) -> Result<Option<String>, String> {
+        let captures = self.0.captures(text).map_err(too_hard)?;
+        Ok(captures.map(|captures| {
+            let pieces = new.0.iter().map(|piece| match piece {
+                Piece::Text(text) => text,
+                Piece::Group(group) => captures.get(*group).map_or("", |found| found.as_str()),
+            });
+            pieces.collect()
+        }))
+    }
+
+    /// Refuses a replacement that refers to a group which this expression lacks.
+    pub(super) fn check(&self, new: &Replacement) -> Result<(), String> {
+        new.0.iter().try_for_each(|piece| match piece {
+            Piece::Group(group) if *group >= self.0.captures_len() => Err(format!(
+                "the new label uses capture {group}, which the pattern does not have"
+            )),
+            _ => Ok(()),
+        })
+    }
+}
+
+fn too_hard(_: fancy_regex::Error) -> String {
+    "this regular expression has too many ways to match a label".to_owned()
+}
+
+fn next(rest: &mut &str) -> Option<char> {
+    let character = rest.chars().next()?;
+    *rest = &rest[character.len_utf8()..];
+    Some(character)
+}
+
+fn push_literal(text: &mut String, character: char) {
+    if "\\.+*?()|[]{}^$#&-~".contains(character) {
+        text.push('\\');
+    }
+    text.push(character);
+}
+
+/// Translates what follows a `[`. In POSIX a backslash is ordinary there, and so is a first `]`.
+fn bracket_expression(rest: &mut &str) -> Result<String, String> {
+    let mut text = String::from('[');
+    if let Some(after) = rest.strip_prefix('^') {
+        (*rest, text) = (after, text + "^");
+    }
+    let opening = text.len();
+    loop {
+        if let Some((class, after)) = rest.strip_prefix("[:").and_then(|own| own.split_once(":]")) {
+            (*rest, text) = (after, format!("{text}[:{class}:]"));
+            continue;
+        }
+        let is_first = text.len() == opening;
+        match next(rest).ok_or("this regular expression is not valid: a `[` is never closed")? {
+            ']' if !is_first => return Ok(text + "]"),
+            '-' if !is_first && !rest.starts_with(']') => text.push('-'),
+            other => push_literal(&mut text, other),
+        }
+    }
+}
+
+enum Piece {
+    Text(String),
+    Group(usize),
+}
+
+/// The right side of a rule: text, with references to the groups of the left side.
+pub(super) struct Replacement(Vec<Piece>);
+
+impl Replacement {
+    /// Parses a replacement of POSIX, in which `\1` is a group and `&` is the whole label.
+    pub(super) fn basic(mut rest: &str) -> Self {
+        let mut pieces = Vec::new();
+        while let Some(character) = next(&mut rest) {
+            pieces.push(match character {
+                '&' => Piece::Group(0),
+                '\\' => match next(&mut rest).unwrap_or('\\') {
+                    digit @ '0'..='9' => group(digit),
+                    other => Piece::Text(other.into()),
+                },
+                other => Piece::Text(other.into()),
+            });
+        }
+        Self(pieces)
+    }
+
+    /// Parses a replacement in which `$1`, `${1}` and `\1` are a group, and `$$` is a `$`. If the left
+    /// side is this `glob`, each `*` or `?` also stands for the next one of its kind there.
+    pub(super) fn typed(mut rest: &str, glob: &str) -> Self {
+        let wildcards = glob.chars().filter(|own| "*?".contains(*own));
+        let mut wildcards: Vec<(usize, char)> = (1..).zip(wildcards).collect();
+        let mut pieces = Vec::new();
+        while let Some(character) = next(&mut rest) {
+            let (piece, length) = match (character, rest.as_bytes()) {
+                ('$' | '\\', [digit @ b'0'..=b'9', ..]) => (group(char::from(*digit)), 1),
+                ('$', [b'{', digit @ b'0'..=b'9', b'}', ..]) => (group(char::from(*digit)), 3),
+                ('$', [b'$', ..]) => (Piece::Text(character.into()), 1),
+                _ => match wildcards.iter().position(|own| own.1 == character) {
+                    Some(place) => (Piece::Group(wildcards.remove(place).0), 0),
+                    None => (Piece::Text(character.into()), 0),
+                },
+            };
+            pieces.push(piece);
+            rest = &rest[length..];
+        }
+        Self(pieces)
+    }
+}
+
+fn group(digit: char) -> Piece {
+    Piece::Group(digit as usize - '0' as usize)
+}
