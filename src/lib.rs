@@ -3,8 +3,8 @@
 //!
 //! A [`Yard`] is read from a short TOML file, and becomes a coloured [`Net`]. From a net, [`check`]
 //! gives a verdict, [`unfold`] an [`Lts`](lts::Lts), and [`export`] a model for another tool.
-//! [`synthesize`] adds the sections that make a yard hold. [`lts`] and [`reduce`] work on any LTS,
-//! and [`petri`] on any place/transition net. A [`Verifier`] evaluates the formulas of [`logic`] on
+//! [`synthesize`] adds the sections that make a yard hold. [`lts`], [`compose`] and [`reduce`] work
+//! on any LTS, and [`petri`] on any place/transition net. A [`Verifier`] evaluates the formulas of [`logic`] on
 //! all three.
 //!
 //! ```
@@ -67,6 +67,7 @@ mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod compose;
 #[cfg(feature = "cli")]
 mod crosscheck;
 mod explore;

@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod check_petri;
 mod compare;
+mod compose;
 mod console;
 mod crosscheck;
 mod example;
@@ -81,6 +82,7 @@ enum Command {
     Unfold(unfold::Command),
     Minimize(minimize::Command),
     Compare(compare::Command),
+    Compose(compose::Command),
     Info(info::Command),
     Export(export::Command),
     Crosscheck(crosscheck::Command),
@@ -150,6 +152,7 @@ fn run(cli: Cli) -> Result<Outcome> {
         Command::Unfold(command) => command.run(console),
         Command::Minimize(command) => command.run(console),
         Command::Compare(command) => command.run(console),
+        Command::Compose(command) => command.run(console),
         Command::Info(command) => command.run(console),
         Command::Export(command) => command.run(console),
         Command::Crosscheck(command) => command.run(console),

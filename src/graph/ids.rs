@@ -84,6 +84,12 @@ impl<I, T> From<Vec<T>> for Table<I, T> {
     }
 }
 
+impl<I, T> From<Table<I, T>> for Vec<T> {
+    fn from(table: Table<I, T>) -> Self {
+        table.0
+    }
+}
+
 impl<I, T> FromIterator<T> for Table<I, T> {
     fn from_iter<V: IntoIterator<Item = T>>(values: V) -> Self {
         Vec::from_iter(values).into()

@@ -2,6 +2,7 @@
 
 mod commands;
 mod common;
+mod compose;
 mod corpus;
 mod dialects;
 mod dot;

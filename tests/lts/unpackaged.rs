@@ -1,6 +1,7 @@
 //! Tests that need a tool from no package registry.
 
 mod mcrl2 {
+    mod compose;
     mod formats;
 
     use std::fs;

@@ -7,6 +7,7 @@
 
 mod action;
 mod dialect;
+mod joint;
 mod pairing;
 mod parse;
 mod pattern;

@@ -1,0 +1,65 @@
+//! Chooses the two components to compose next.
+//!
+//! The measure follows the idea of CADP's smart reduction. A good pair hides many of its steps, which
+//! minimisation can then remove, and synchronises on many, which keeps its product small. Both shares
+//! are estimated from the counts of labels, as if every pair of states were reachable.
+
+use std::collections::BTreeMap;
+
+use super::vectors::{ComponentId, Part, System};
+use crate::lts::LabelId;
+
+/// A vector with more parts than this ties only neighbouring parts, or the pairs would be too many.
+const MOST_PAIRED_PARTS: usize = 8;
+
+/// What the vectors that two components share mean for their product, in transitions.
+#[derive(Default)]
+struct Tie {
+    /// The product has this many fewer transitions than it would have if the two interleaved.
+    saved: f64,
+    /// This many transitions of the product are hidden, because no third component needs them.
+    hidden: f64,
+}
+
+/// Returns the best pair of a system that has at least two components, the lower id first.
+pub(super) fn next_pair(system: &System) -> [ComponentId; 2] {
+    let states = |id: ComponentId| system.components[&id].lts.state_count() as f64;
+    let count = |part: &Part| f64::from(system.components[&part.component].counts[part.label]);
+    let mut steps: BTreeMap<ComponentId, f64> = BTreeMap::new();
+    let mut ties: BTreeMap<[ComponentId; 2], Tie> = BTreeMap::new();
+    for vector in &system.vectors {
+        let parts = &vector.parts;
+        let reach = if parts.len() <= MOST_PAIRED_PARTS {
+            parts.len()
+        } else {
+            1
+        };
+        for (place, first) in parts.iter().enumerate() {
+            *steps.entry(first.component).or_default() += count(first);
+            for second in parts[place + 1..].iter().take(reach) {
+                let tie = ties.entry([first.component, second.component]).or_default();
+                let together = count(first) * count(second);
+                let apart = count(first) * states(second.component)
+                    + count(second) * states(first.component);
+                tie.saved += apart - together;
+                if parts.len() == 2 && vector.result == LabelId::HIDDEN {
+                    tie.hidden += together;
+                }
+            }
+        }
+    }
+    let rated = ties.iter().map(|(&[first, second], tie)| {
+        let interleaved = steps[&first] * states(second) + steps[&second] * states(first);
+        let merit = tie.hidden / (1.0 + interleaved - tie.saved) + tie.saved / (1.0 + interleaved);
+        (merit, states(first) * states(second), [first, second])
+    });
+    let best = rated.min_by(|a, b| b.0.total_cmp(&a.0).then(a.1.total_cmp(&b.1)));
+    best.map_or_else(|| two_smallest(system), |best| best.2)
+}
+
+/// Components that share no vector only interleave, and then the smallest products come first.
+fn two_smallest(system: &System) -> [ComponentId; 2] {
+    let mut ids = Vec::from_iter(system.components.keys().copied());
+    ids.sort_by_key(|id| system.components[id].lts.state_count());
+    [ids[0].min(ids[1]), ids[0].max(ids[1])]
+}

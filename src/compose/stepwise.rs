@@ -1,0 +1,153 @@
+//! Compositional minimisation: two components at a time are composed, and replaced by their quotient.
+//!
+//! A part of a system can be far larger than the whole, because the rest no longer holds it back. So
+//! beside each large step, the product of the whole system is explored at a slower pace, and is used
+//! if it is finished first.
+
+use super::order::next_pair;
+use super::product::Search;
+use super::vectors::{ComponentId, System};
+use crate::base::{Context, ErrorKind, Result};
+use crate::graph::Adjacency;
+use crate::lts::{Lts, Transition, require_ids};
+use crate::reduce::{self, Equivalence};
+
+/// A step with at most this many states is taken without a look at the whole product.
+const SMALL_STEP: u64 = 1 << 12;
+
+/// The result of [`Network::minimize`](super::Network::minimize).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Reduction {
+    /// The reduced composition.
+    pub lts: Lts,
+    /// The states of the largest LTS that was minimised on the way.
+    pub largest_states: usize,
+    /// The transitions of that LTS.
+    pub largest_transitions: usize,
+}
+
+/// The product that a step has built.
+enum Built {
+    Pair(Lts),
+    Whole(Lts),
+}
+
+pub(super) fn minimize(
+    mut system: System,
+    equivalence: Equivalence,
+    context: &Context,
+) -> Result<Reduction> {
+    let mut largest = (0, 0);
+    let mut record = |lts: Lts| {
+        largest = largest.max((lts.state_count(), lts.transition_count()));
+        lts
+    };
+    for id in Vec::from_iter(system.components.keys().copied()) {
+        let (alone, interface) = system.subsystem(&[id]);
+        let context = &context.beside(system.bytes());
+        let lts = shrink(record(relabelled(&alone, id)?), equivalence, context)?;
+        system.replace(&[id], lts, interface);
+    }
+    let whole = loop {
+        let context = &context.beside(system.bytes());
+        if system.components.len() <= 2 {
+            break Search::new(&system, context)
+                .finish(context)?
+                .into_lts(context)?;
+        }
+        let pair = next_pair(&system);
+        let (subsystem, interface) = system.subsystem(&pair);
+        match build(&subsystem, &system, context)? {
+            Built::Whole(lts) => break lts,
+            Built::Pair(lts) => {
+                system.replace(&pair, shrink(record(lts), equivalence, context)?, interface)
+            }
+        }
+    };
+    drop(system);
+    let lts = reduce::minimize(record(whole), equivalence, context)?;
+    Ok(Reduction {
+        lts,
+        largest_states: largest.0,
+        largest_transitions: largest.1,
+    })
+}
+
+/// Returns the product of a system whose only component is `id`, which needs no search.
+fn relabelled(system: &System, id: ComponentId) -> Result<Lts> {
+    let component = &system.components[&id];
+    let pairs = system
+        .vectors
+        .iter()
+        .map(|vector| (vector.parts[0].label, vector.result));
+    let results = Adjacency::from_pairs(component.counts.len(), pairs.clone());
+    let transitions: u64 = pairs
+        .map(|(label, _)| u64::from(component.counts[label]))
+        .sum();
+    let lts = &component.lts;
+    require_ids(lts.state_count() as u64, transitions)?;
+    let graph = Adjacency::from_fn(lts.state_count(), transitions as usize, |state, row| {
+        for &Transition { label, target } in lts.outgoing(state) {
+            row.extend(
+                results
+                    .row(label)
+                    .iter()
+                    .map(|&label| Transition { label, target }),
+            );
+        }
+    });
+    Ok(Lts::new(lts.initial(), graph, (*system.labels).clone()))
+}
+
+/// Builds the product of `pair`, or that of `whole` if it turns out to be much smaller.
+fn build(pair: &System, whole: &System, context: &Context) -> Result<Built> {
+    let mut search = Search::new(pair, context);
+    if !search.run(SMALL_STEP, context)? {
+        let aside = context.silent().within(context.max_memory() / 8);
+        let mut rival = Search::new(whole, &aside);
+        // A state of the whole takes work for each component, so this pace keeps to half the pair's.
+        let (pace, mut most_states) = (whole.components.len() as u64, SMALL_STEP);
+        loop {
+            match rival.run(most_states / pace, &aside) {
+                Ok(true) => {
+                    drop(search);
+                    return rival.finish(context)?.into_lts(context).map(Built::Whole);
+                }
+                Ok(false) => most_states *= 2,
+                // The rival can only fail at a limit, and the pair may still keep within that.
+                Err(_) => break,
+            }
+            if search.run(most_states, context)? {
+                break;
+            }
+        }
+    }
+    search.finish(context)?.into_lts(context).map(Built::Pair)
+}
+
+/// Returns a small LTS that is equivalent to `lts`.
+///
+/// The quotient under a bisimulation is never larger, and is quick to find. One under a coarser
+/// equivalence may be exponentially larger, so it gets only a little memory, and is kept if smaller.
+fn shrink(lts: Lts, equivalence: Equivalence, context: &Context) -> Result<Lts> {
+    let bisimulation = match equivalence {
+        Equivalence::Branching | Equivalence::Weak | Equivalence::WeakTrace => {
+            Equivalence::Branching
+        }
+        _ if equivalence.counts_hidden_steps() => Equivalence::Strong,
+        _ => Equivalence::DivergenceBranching,
+    };
+    let fine = reduce::minimize(lts, bisimulation, context)?;
+    if bisimulation == equivalence {
+        return Ok(fine);
+    }
+    let bytes = fine.graph.bytes();
+    let allowance = (64 * bytes + (16 << 20)).min(context.max_memory() / 2);
+    let size = |lts: &Lts| lts.state_count() + lts.transition_count();
+    match reduce::minimize(fine.clone(), equivalence, &context.within(allowance)) {
+        Ok(coarse) if size(&coarse) < size(&fine) => Ok(coarse),
+        Err(error) if error.kind() != ErrorKind::Limit => Err(error),
+        _ => Ok(fine),
+    }
+}

@@ -1,0 +1,133 @@
+//! One table for the labels of any number of LTSs, and the choice of labels from it by patterns.
+
+use super::parse::in_sorted_order;
+use super::pattern::Pattern;
+use super::vocabulary::Vocabulary;
+use super::{Dialect, Labels};
+use crate::base::Context;
+use crate::graph::Table;
+use crate::lts::LabelId;
+
+/// The labels of several tables in one.
+struct Union {
+    labels: Labels,
+    /// For each table, this has its place among all tables, and the id here of each of its labels.
+    ids: Vec<(usize, Vec<LabelId>)>,
+}
+
+impl Union {
+    /// Unites halves, so that a label takes part in few merges however many tables there are.
+    fn of(mut parts: Vec<Self>, context: &Context) -> Option<Self> {
+        if parts.len() < 2 {
+            return parts.pop();
+        }
+        let second = Self::of(parts.split_off(parts.len().div_ceil(2)), context)?;
+        let first = Self::of(parts, context)?;
+        let (labels, merged) = first.labels.merge(&second.labels, context);
+        let mut ids = first.ids;
+        for (place, own) in second.ids {
+            ids.push((place, own.iter().map(|id| merged[id.index()]).collect()));
+        }
+        Some(Self { labels, ids })
+    }
+}
+
+impl Labels {
+    /// Returns a table in `dialect` with the labels of all `tables`, and the id there of each label
+    /// of each. Labels become one where a comparison would pair them.
+    pub(crate) fn joint(
+        tables: &[&Self],
+        dialect: Dialect,
+        context: &Context,
+    ) -> (Self, Vec<Table<LabelId, LabelId>>) {
+        // Labels are paired by what kind of table each is from, so like is first united with like.
+        // The earliest kind gives the spelling, and a pattern in mCRL2's spelling also finds gates.
+        let mut kinds: [Vec<Union>; 3] = Default::default();
+        for (place, &table) in tables.iter().enumerate() {
+            let kind = match table.generated_names.is_empty() {
+                true => usize::from(table.has_gates()),
+                false => 2,
+            };
+            kinds[kind].push(Union {
+                labels: table.clone(),
+                ids: vec![(place, table.ids().collect())],
+            });
+        }
+        let silent = context.silent();
+        let kinds = kinds
+            .into_iter()
+            .filter_map(|kind| Union::of(kind, &silent));
+        let Some(Union {
+            labels: united,
+            mut ids,
+        }) = Union::of(kinds.collect(), &silent)
+        else {
+            return (Self::new(dialect), Vec::new());
+        };
+        ids.sort_unstable_by_key(|own| own.0);
+        let mut labels = Self::new(dialect);
+        labels.multi_actions = united.multi_actions;
+        for label in united.visible_ids() {
+            labels.push_visible(&united.spelt_in(dialect, label));
+        }
+        if !united.generated_names.is_empty() {
+            let names = tables.iter().flat_map(|table| &table.generated_names);
+            labels.generated_names = names.copied().collect();
+        }
+        let ids: Vec<Table<LabelId, LabelId>> = ids.into_iter().map(|own| own.1.into()).collect();
+        labels.note_other_spelling(tables, &ids, context);
+        (labels, ids)
+    }
+
+    /// Makes one note if a label of a file has become a label that is spelt differently.
+    fn note_other_spelling(
+        &self,
+        tables: &[&Self],
+        ids: &[Table<LabelId, LabelId>],
+        context: &Context,
+    ) {
+        let files = tables
+            .iter()
+            .zip(ids)
+            .filter(|(table, _)| table.generated_names.is_empty());
+        let mut labels =
+            files.flat_map(|(table, ids)| table.visible_ids().map(move |id| (table, id, ids[id])));
+        let differs = |&(table, own, joint): &(&&Self, LabelId, LabelId)| {
+            in_sorted_order(table.text(own)) != in_sorted_order(self.text(joint))
+        };
+        if let Some((table, own, joint)) = labels.find(differs) {
+            context.note(format!(
+                "`{}` and `{}` are taken for the same label, and so is any other pair that differs \
+                 only in dialect or in blanks",
+                self.abridged(joint),
+                table.abridged(own)
+            ));
+        }
+    }
+
+    /// Says of each label whether it matches a pattern, as a label to hide would. A multi-action
+    /// matches if any of its actions does. `purpose` is a verb for the note on an unused pattern.
+    pub(crate) fn select(
+        &self,
+        patterns: &[String],
+        purpose: &str,
+        context: &Context,
+    ) -> Table<LabelId, bool> {
+        let mut selected = Table::filled(false, self.len());
+        if patterns.is_empty() {
+            return selected;
+        }
+        let tables = [(self, self.ids().collect())];
+        let vocabulary = Vocabulary::new(&tables, self.dialect());
+        for pattern in patterns
+            .iter()
+            .flat_map(|text| Pattern::list(text, &vocabulary))
+        {
+            for label in self.visible_ids() {
+                selected[label] |= pattern.selects(label, &vocabulary);
+            }
+            pattern.note_if_unused(purpose, &vocabulary, context);
+        }
+        selected
+    }
+}
