@@ -1,6 +1,6 @@
 //! `yardnet minimize`.
 
-use std::path::PathBuf;
+use std::path::{self, Path, PathBuf};
 
 use clap::ValueEnum;
 use serde::Serialize;
@@ -11,8 +11,8 @@ use super::label_options::LabelOptions;
 use super::load::{Kind, Opened};
 use super::options::YardOptions;
 use super::petri_options::PetriOptions;
-use crate::base::Result;
-use crate::base::words::counted;
+use crate::base::words::{counted, listed};
+use crate::base::{Error, Result, output};
 use crate::lts::{FileFormat, Lts, Stream};
 use crate::reduce::{self, Equivalence, Quotient};
 
@@ -34,6 +34,11 @@ pub(super) struct Command {
     /// only its size]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
+
+    /// Write a line to this file for each reachable state of the input, with the state of the quotient
+    /// that it fell into; - is standard output
+    #[arg(long, value_name = "FILE")]
+    classes: Option<PathBuf>,
 
     /// Write a .dot file even if it is too large to draw
     #[arg(long, requires = "output")]
@@ -142,14 +147,23 @@ impl Command {
         self.output.as_deref().map(FileFormat::of).transpose()?;
         let (equivalence, context) = (Equivalence::from(self.equivalence), &console.context);
         equivalence.require_quotient()?;
+        self.check_classes_option(equivalence)?;
         let opened = Opened::new(&self.input)?.reading(&self.petri)?;
         let is_yard = opened.kind == Kind::Yard;
         let lts = opened.lts(&self.yard, &self.labels, console)?;
         let input = Size::of(&lts);
+        let mut staged = output::Batch::default();
         let Quotient {
             lts: quotient,
             already_minimal,
-        } = reduce::quotient(lts, equivalence, context)?;
+        } = match &self.classes {
+            Some(path) => {
+                let (quotient, classes) = reduce::quotient_with_classes(lts, equivalence, context)?;
+                staged.add(path, |out| classes.write(out))?;
+                quotient
+            }
+            None => reduce::quotient(lts, equivalence, context)?,
+        };
         let summary = Summary {
             equivalence: self.equivalence,
             quotient: Size::of(&quotient),
@@ -166,15 +180,42 @@ impl Command {
             let (before, after) = (input.in_words(), summary.quotient.in_words());
             format!("input:    {before}\nquotient: {after}, under {equivalence}\n")
         };
-        match &self.output {
-            Some(path) => {
-                Stream::from(quotient).save_forcing(path, self.force, context)?;
-                text += &format!("Wrote {}.", path.display());
-                console.wrote(path, &text, &summary)?;
-            }
+        if let Some(path) = &self.output {
+            Stream::from(quotient).save_forcing(path, self.force, context)?;
+        }
+        // The classes replace their file only once the quotient is written.
+        staged.commit()?;
+        let written: Vec<&PathBuf> = self.output.iter().chain(&self.classes).collect();
+        if !written.is_empty() {
+            text += &format!(
+                "Wrote {}.",
+                listed(written.iter().map(|path| path.display()))
+            );
+        }
+        match written.iter().find(|path| output::is_stdout(path)) {
+            Some(path) => console.wrote(path, &text, &summary)?,
             None => console.result(&text, &summary)?,
         }
         Ok(Outcome::Yes)
+    }
+
+    /// Refuses `--classes` before any long work, if it cannot be obeyed.
+    fn check_classes_option(&self, equivalence: Equivalence) -> Result<()> {
+        let Some(classes) = &self.classes else {
+            return Ok(());
+        };
+        equivalence.require_classes()?;
+        let place = |path: &Path| match output::is_stdout(path) {
+            true => PathBuf::new(),
+            false => (path.canonicalize().or_else(|_| path::absolute(path))).unwrap_or_default(),
+        };
+        if self.output.as_deref().map(place) == Some(place(classes)) {
+            return Err(
+                Error::input("the quotient and its classes cannot share one file")
+                    .with_help("give --output and --classes different names"),
+            );
+        }
+        Ok(())
     }
 
     /// The options that would tell fewer states apart.

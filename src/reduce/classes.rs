@@ -1,5 +1,8 @@
 //! The class that each state of an LTS falls into.
 
+use std::io::{BufWriter, Write};
+
+use crate::base::Result;
 use crate::graph::Id;
 use crate::lts::StateId;
 
@@ -22,5 +25,17 @@ impl Classes {
     pub fn of(&self, state: StateId) -> Option<usize> {
         let image = *self.images.get(state.index())?;
         (image != StateId::NONE).then(|| image.index())
+    }
+
+    /// Writes a line for each reachable state, in order. It has the state, a blank, and the number of
+    /// the class.
+    pub fn write(&self, writer: impl Write) -> Result<()> {
+        let mut writer = BufWriter::new(writer);
+        for state in (0..self.images.len()).map(StateId::new) {
+            if let Some(class) = self.of(state) {
+                writeln!(writer, "{} {class}", state.index())?;
+            }
+        }
+        Ok(writer.flush()?)
     }
 }

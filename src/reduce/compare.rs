@@ -175,33 +175,33 @@ impl Inputs<'_> {
     fn decide(&self) -> Result<Verdict> {
         let (graph, labels, context) = (self.graph, self.labels, self.context);
         match self.equivalence.method() {
+            Method::Traces(model) => {
+                let finding = traces::search(graph, model, self.question, u64::MAX, context)?;
+                // With no step limit, the search is never undecided.
+                Ok(self
+                    .witness(finding, model)
+                    .map_or(Verdict::Holds, |it| Verdict::Fails(Some(it))))
+            }
             Method::Bisimulation => {
                 let hidden = self.equivalence.hidden();
-                let formula = || Witness::of_bisimulation(graph, hidden, labels, context);
-                Ok(Verdict::Fails(self.trace(WITNESS_STEPS).or_else(formula)))
+                Ok(self.fails(|| Witness::of_bisimulation(graph, hidden, labels, context)))
             }
-            Method::Traces(model) => Ok(
-                match traces::search(graph, model, self.question, u64::MAX, context)? {
-                    Finding::Difference(difference) => {
-                        Verdict::Fails(Some(Witness::from_difference(&difference, model, labels)))
-                    }
-                    Finding::NoDifference | Finding::Undecided => Verdict::Holds,
-                },
-            ),
-            Method::WeakBisimulation => self.after_traces(|| self.weak_bisimulation()),
-            Method::Simulation { is_ready } => self.after_traces(|| self.simulation(is_ready)),
+            _ if let Some(trace) = self.trace(SHORTCUT_STEPS) => Ok(Verdict::Fails(Some(trace))),
+            Method::WeakBisimulation => self.weak_bisimulation(),
+            Method::Simulation { is_ready } => self.simulation(is_ready),
         }
     }
 
-    /// Looks briefly for a trace that settles the question, and otherwise lets `decide` settle it.
-    fn after_traces(&self, decide: impl FnOnce() -> Result<Verdict>) -> Result<Verdict> {
-        if let Some(trace) = self.trace(SHORTCUT_STEPS) {
-            return Ok(Verdict::Fails(Some(trace)));
+    /// Explains a known difference by a trace, or else by the result of `formula`.
+    fn fails(&self, formula: impl FnOnce() -> Option<Witness>) -> Verdict {
+        Verdict::Fails(self.trace(WITNESS_STEPS).or_else(formula))
+    }
+
+    fn witness(&self, finding: Finding, model: Model) -> Option<Witness> {
+        match finding {
+            Finding::Difference(it) => Some(Witness::from_difference(&it, model, self.labels)),
+            Finding::NoDifference | Finding::Undecided => None,
         }
-        Ok(match decide()? {
-            Verdict::Holds => Verdict::Holds,
-            Verdict::Fails(formula) => Verdict::Fails(self.trace(WITNESS_STEPS).or(formula)),
-        })
     }
 
     /// Finds a shortest trace that tells the roots apart, unless that passes a limit.
@@ -213,12 +213,8 @@ impl Inputs<'_> {
         let step_limit = steps + 16 * self.graph.size();
         // The verdict must not be lost to a search that passes the memory limit of the process.
         let context = &self.context.with_margin(self.labels.bytes());
-        match traces::search(self.graph, model, self.question, step_limit, context) {
-            Ok(Finding::Difference(difference)) => {
-                Some(Witness::from_difference(&difference, model, self.labels))
-            }
-            _ => None,
-        }
+        let finding = traces::search(self.graph, model, self.question, step_limit, context);
+        self.witness(finding.ok()?, model)
     }
 
     fn weak_bisimulation(&self) -> Result<Verdict> {
@@ -233,8 +229,7 @@ impl Inputs<'_> {
             refinement.refine(&mut counter);
         }
         drop(counter);
-        let formula = Witness::of_weak_bisimulation(graph, &refinement, self.labels, context);
-        Ok(Verdict::Fails(formula))
+        Ok(self.fails(|| Witness::of_weak_bisimulation(graph, &refinement, self.labels, context)))
     }
 
     fn simulation(&self, is_ready: bool) -> Result<Verdict> {
@@ -242,10 +237,10 @@ impl Inputs<'_> {
         let mut preorder = Preorder::new(&rules, self.context);
         for pair in self.question.pairs(self.graph) {
             if !preorder.holds(pair)? {
-                let formula = (preorder.into_refutation(pair)).and_then(|game| {
+                return Ok(self.fails(|| {
+                    let game = preorder.into_refutation(pair)?;
                     Witness::of_simulation(&game, pair, self.labels, self.context)
-                });
-                return Ok(Verdict::Fails(formula));
+                }));
             }
         }
         Ok(Verdict::Holds)

@@ -11,9 +11,9 @@ use crate::support::{json, stderr, stdout, yardnet};
 use crate::system::System;
 
 const TWO_OBSERVED: &str = "--observe move(0) --observe move(4) --observe arrived";
-const LIMITS_AT_8: &str = "--limit A=8 --limit B=8";
+pub const LIMITS_AT_8: &str = "--limit A=8 --limit B=8";
 
-fn run(arguments: &str) -> assert_cmd::Command {
+pub fn run(arguments: &str) -> assert_cmd::Command {
     let mut command = yardnet();
     command.args(arguments.split_whitespace());
     command
@@ -26,7 +26,7 @@ pub fn save(folder: &TempDir, name: &str, system: &System) -> PathBuf {
 }
 
 /// Runs `compare` on two lists of steps.
-fn compare(first: &str, second: &str, options: &str) -> (Option<i32>, String) {
+pub fn compare(first: &str, second: &str, options: &str) -> (Option<i32>, String) {
     let folder = TempDir::new().unwrap();
     let mut command = run(&format!("compare {options}"));
     command

@@ -21,11 +21,17 @@ impl Observer for Steps {
     }
 }
 
+/// Returns the steps that `work` reports to the context that it is given.
+pub fn steps_of(work: impl FnOnce(&Context)) -> u64 {
+    let counter = Arc::new(Steps::default());
+    work(&Context::default().with_observer(counter.clone()));
+    counter.0.load(Relaxed)
+}
+
 fn steps_per_transition(steps: Vec<Step>, equivalence: Equivalence) -> f64 {
-    let (counter, size) = (Arc::new(Steps::default()), steps.len());
-    let context = Context::default().with_observer(counter.clone());
-    minimize(Lts::from_triples(0, steps).unwrap(), equivalence, &context).unwrap();
-    counter.0.load(Relaxed) as f64 / size as f64
+    let lts = Lts::from_triples(0, steps).unwrap();
+    let size = lts.transition_count();
+    steps_of(|context| _ = minimize(lts, equivalence, context).unwrap()) as f64 / size as f64
 }
 
 fn assert_near_linear(name: &str, family: fn(u32) -> Vec<Step>, equivalence: Equivalence) {

@@ -1,5 +1,6 @@
 //! Minimisation, comparison and formulas.
 
+mod blow_up;
 mod commands;
 mod comparison;
 mod corpus;
@@ -10,6 +11,7 @@ mod minimisation;
 mod naive;
 mod naive_preorders;
 mod preorders;
+mod relation_commands;
 #[path = "../support/mod.rs"]
 mod support;
 mod system;

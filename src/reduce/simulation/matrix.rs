@@ -16,7 +16,7 @@ type Word = u64;
 
 const BITS: usize = Word::BITS as usize;
 
-pub(super) struct Matrix {
+pub(in crate::reduce) struct Matrix {
     /// Each row has this many words.
     width: usize,
     words: Vec<Word>,
@@ -27,17 +27,17 @@ type Step = (LabelId, StateId, StateId);
 
 impl Matrix {
     /// Returns the memory that [`new`](Self::new) needs.
-    pub(super) fn bytes_for(graph: &Graph) -> u64 {
+    pub(in crate::reduce) fn bytes_for(graph: &Graph) -> u64 {
         let states = graph.state_count() as u64;
         states * states.div_ceil(BITS as u64) * size_of::<Word>() as u64 + 24 * graph.size()
     }
 
-    pub(super) fn bytes(&self) -> u64 {
+    pub(in crate::reduce) fn bytes(&self) -> u64 {
         size_of_val(self.words.as_slice()) as u64
     }
 
     /// Works out the preorder. The roots must reach every state.
-    pub(super) fn new(rules: &Rules<'_>, counter: &mut StepCounter<'_>) -> Self {
+    pub(in crate::reduce) fn new(rules: &Rules<'_>, counter: &mut StepCounter<'_>) -> Self {
         let graph = rules.graph;
         let steps_from = |source| {
             (graph.outgoing(source).iter()).map(move |step| (step.label, source, step.target))
@@ -101,7 +101,7 @@ impl Matrix {
     }
 
     #[inline]
-    pub(super) fn holds(&self, [state, other]: Pair) -> bool {
+    pub(in crate::reduce) fn holds(&self, [state, other]: Pair) -> bool {
         contains(self.row(state), other)
     }
 

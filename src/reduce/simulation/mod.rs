@@ -17,7 +17,7 @@ use super::steps::StepCounter;
 use crate::base::{Context, Result};
 use crate::lts::StateId;
 pub(super) use game::Game;
-use matrix::Matrix;
+pub(super) use matrix::Matrix;
 
 /// Two states, of which the second is asked to simulate the first.
 pub(super) type Pair = [StateId; 2];

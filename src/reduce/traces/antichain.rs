@@ -155,3 +155,45 @@ impl Antichain {
 fn source_at(sources: &[StateId], position: usize) -> StateId {
     sources[position.min(sources.len() - 1)]
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::base::Context;
+    use crate::lts::LabelId;
+    use crate::reduce::graph::{Graph, transition};
+    use crate::reduce::traces::Model;
+    use crate::support::seed::seeded;
+
+    const STATES: u32 = 16;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn a_set_is_refused_exactly_if_an_earlier_one_is_a_subset(
+            sets in prop::collection::vec(prop::collection::btree_set(0..STATES, 3..8), 1..150),
+        ) {
+            // Label `k` leads from state 0 to set `k`.
+            let mut graph = Graph::new(vec![StateId(0)]);
+            let steps_to = |(label, set): (u32, &BTreeSet<u32>)| -> Vec<_> {
+                set.iter().map(|&state| transition(LabelId(label), StateId(state))).collect()
+            };
+            graph.push((0..).zip(&sets).flat_map(steps_to)).unwrap();
+            (1..STATES).for_each(|_| graph.push([]).unwrap());
+            let (context, mut row) = (Context::default(), Vec::new());
+            let mut subsets = Subsets::new(&graph, Model::Traces, "testing", &context);
+            let start = subsets.singleton(StateId(0));
+            subsets.successors(start, None, &mut row, 0).unwrap();
+            let mut antichain = Antichain::new(1);
+            for (index, &(_, id)) in row.iter().enumerate() {
+                let is_new = !sets[..index].iter().any(|earlier| earlier.is_subset(&sets[index]));
+                prop_assert_eq!(antichain.insert(StateId(0), id, &mut subsets), is_new);
+            }
+        }
+    }
+}

@@ -6,7 +6,8 @@
 //! listed once for its whole group, and is in the antichain before any set that includes it.
 //!
 //! Both LTSs lie in one quotient. A pair whose set has the state itself can show no difference, so the
-//! search passes over all the parts in which the two are bisimilar.
+//! search passes over all the parts in which the two are bisimilar. A search that has grown long also
+//! works out the simulation preorder, and then passes over a pair whose set simulates its state.
 
 use hashbrown::HashMap;
 
@@ -21,6 +22,8 @@ use crate::reduce::compare::Question;
 use crate::reduce::graph::Graph;
 use crate::reduce::ids::SetId;
 use crate::reduce::sets::normalize;
+use crate::reduce::simulation::{Matrix, Rules};
+use crate::reduce::steps::StepCounter;
 
 typed_id! {
     /// A trace that the search has followed.
@@ -54,6 +57,7 @@ struct Search<'a> {
     successors: HashMap<(SetId, LabelId), SetId>,
     antichain: Antichain,
     failures: Option<Failures>,
+    simulation: Option<Matrix>,
     traces: Table<TraceId, Trace>,
     /// These pairs have traces of the next length.
     next: Vec<Pair>,
@@ -81,6 +85,7 @@ pub(in crate::reduce) fn search(
         successors: HashMap::new(),
         antichain: Antichain::new(graph.state_count()),
         failures: Failures::new(graph, model),
+        simulation: None,
         traces: Table::default(),
         next: Vec::new(),
         level_bytes: 0,
@@ -92,11 +97,11 @@ pub(in crate::reduce) fn search(
         let set = search.subsets.singleton(specification);
         search.add_pair(implementation, set, Trace::Empty(side));
     }
-    search.run(step_limit)
+    search.run(step_limit, context)
 }
 
 impl Search<'_> {
-    fn run(&mut self, step_limit: u64) -> Result<Finding> {
+    fn run(&mut self, step_limit: u64, context: &Context) -> Result<Finding> {
         let mut level = Vec::new();
         while !self.next.is_empty() {
             level.clear();
@@ -108,6 +113,7 @@ impl Search<'_> {
                 if self.subsets.counter.total() > step_limit {
                     return Ok(Finding::Undecided);
                 }
+                self.simulate_if_worthwhile(context);
                 if let Some(difference) = self.visit(group) {
                     return Ok(Finding::Difference(difference));
                 }
@@ -125,6 +131,20 @@ impl Search<'_> {
             }
         }
         Ok(Finding::NoDifference)
+    }
+
+    /// Works out the simulation preorder, once the search has cost about as much as that will.
+    fn simulate_if_worthwhile(&mut self, context: &Context) {
+        let bytes = Matrix::bytes_for(self.graph);
+        if self.simulation.is_none()
+            && self.subsets.counter.total() > bytes / 4
+            && context.allows(4 * (bytes + self.bytes()))
+        {
+            // Refusals are preserved only by ready simulation.
+            let rules = Rules::new(self.graph, self.failures.is_some());
+            let counter = &mut StepCounter::start("following traces", context);
+            self.simulation = Some(Matrix::new(&rules, counter));
+        }
     }
 
     /// Visits the pairs of one set, and those that the hidden steps of their states lead to.
@@ -163,7 +183,20 @@ impl Search<'_> {
     fn admit(&mut self, state: StateId, set: SetId) -> bool {
         self.subsets.counter.add(1);
         !self.subsets.is_known_member(state, set)
+            && !self.is_simulated(state, set)
             && self.antichain.insert(state, set, &mut self.subsets)
+    }
+
+    /// Says whether a member of `set` is known to simulate `state`.
+    fn is_simulated(&mut self, state: StateId, set: SetId) -> bool {
+        self.simulation.as_ref().is_some_and(|simulation| {
+            let members = self.subsets.list(set);
+            let found = members
+                .iter()
+                .any(|&member| simulation.holds([state, member]));
+            self.subsets.counter.add(self.subsets.members().len() / 8);
+            found
+        })
     }
 
     /// Makes the next pairs from the states that were just visited with `set`. Returns a trace, if one
@@ -247,6 +280,7 @@ impl Search<'_> {
         (lists + self.successors.allocation_size()) as u64
             + self.antichain.bytes()
             + self.failures.as_ref().map_or(0, Failures::bytes)
+            + self.simulation.as_ref().map_or(0, Matrix::bytes)
     }
 
     fn check_room(&self) -> Result<()> {
