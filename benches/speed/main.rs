@@ -4,10 +4,12 @@
 //! `-- schedule` stops after the dispatching snapshots.
 //! `-- contest` runs the large Petri nets instead, against GreatSPN.
 //! `-- verify` times formulas instead, against mCRL2 if that is on the PATH.
+//! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
 
 mod contest;
 mod measure;
 mod metros;
+mod refinement;
 mod schedule;
 mod verify;
 
@@ -35,6 +37,9 @@ fn main() {
     println!("| job | time | peak memory | against the peer |\n|---|--:|--:|---|");
     if std::env::args().any(|argument| argument == "verify") {
         return verify::all(folder);
+    }
+    if std::env::args().any(|argument| argument == "refinement") {
+        return refinement::against_ltscompare(folder, root);
     }
     let spin = oneway8(folder);
     schedule::snapshots(folder, spin.seconds);

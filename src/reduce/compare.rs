@@ -7,6 +7,7 @@ use super::bisimulation::weak::WeakRefinement;
 use super::equivalence::Method;
 use super::graph::Graph;
 use super::lookalikes::{lookalikes, used_labels};
+use super::partition::Hidden;
 use super::simulation::{Preorder, Rules};
 use super::steps::StepCounter;
 use super::traces::{self, Finding, Model};
@@ -123,9 +124,7 @@ fn answer(
     let is_used = [&first, &second].map(|graph| used_labels(graph, &labels));
 
     let hidden = equivalence.hidden();
-    let mut both = bisimulation::minimize(first, hidden, context)?;
-    both.append(bisimulation::minimize(second, hidden, context)?)?;
-    let both = bisimulation::minimize(both, hidden, context)?;
+    let both = joint_quotient(first, second, hidden, context)?;
     let verdict = if both.roots[0] == both.roots[1] {
         Verdict::Holds
     } else {
@@ -150,6 +149,22 @@ fn answer(
             lookalike_labels: lookalikes(&is_used, &labels),
         },
     })
+}
+
+/// Builds one graph that holds both LTSs, with their bisimilar states merged.
+fn joint_quotient(first: Graph, second: Graph, hidden: Hidden, context: &Context) -> Result<Graph> {
+    // A small graph keeps only one thread busy. Large ones go in turn, which takes less memory.
+    const SMALL: u64 = 1 << 21;
+    let reduce = |graph| bisimulation::minimize(graph, hidden, context);
+    let size = first.size() + second.size();
+    let (first, second) = if size <= SMALL && context.allows(128 * size) {
+        rayon::join(|| reduce(first), || reduce(second))
+    } else {
+        (Ok(reduce(first)?), reduce(second))
+    };
+    let mut both = first?;
+    both.append(second?)?;
+    reduce(both)
 }
 
 /// Deciding whether traces agree can take exponential time. So a search for a trace that is only a

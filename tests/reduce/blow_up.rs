@@ -154,6 +154,38 @@ fn a_guessing_specification_is_not_determinised() {
 }
 
 #[test]
+fn an_antichain_suffices_where_no_state_simulates_the_implementation() {
+    // With a start that has no memory yet, the first set is a subset of all the later ones.
+    let mut specification = incomparable_sets(60);
+    specification
+        .steps
+        .retain(|&(from, _, to)| from != 0 || to <= 2);
+    let anything = System::parse("0 a 0, 0 b 0");
+    let holds = |equivalence| {
+        let comparison = refines(anything.lts(), specification.lts(), equivalence, &within(1));
+        comparison.unwrap().holds()
+    };
+    assert!(holds(Equivalence::Trace) && !holds(Equivalence::Simulation));
+}
+
+#[test]
+fn a_simulation_cuts_short_a_search_whose_sets_are_incomparable() {
+    let mut specification = incomparable_sets(40);
+    (specification.steps).extend(System::parse("1 b 1, 1 b 4, 2 a 2, 2 a 3").steps);
+    specification
+        .steps
+        .retain(|step| !matches!((step.0, step.2), (1, 2) | (2, 1)));
+    let anything = System::parse("0 a 0, 0 b 0");
+    let comparison = refines(
+        anything.lts(),
+        specification.lts(),
+        Equivalence::Trace,
+        &within(1),
+    );
+    assert!(comparison.unwrap().holds());
+}
+
+#[test]
 fn the_sets_along_a_hidden_chain_are_not_stored_in_full() {
     // The trace of `k` steps leads to all the states from `k` on, which makes two million in all.
     let length = 2_000;
@@ -167,14 +199,25 @@ fn the_sets_along_a_hidden_chain_are_not_stored_in_full() {
     }
 }
 
-/// It remembers which of the last `depth` labels were `a` and which `b`, so no set includes another.
+/// It has every trace of `a` and `b`, but must guess each next label, so no state simulates a loop of
+/// both. Its sets remember which of the last `depth` labels were `a`, so none includes another.
 pub fn incomparable_sets(depth: u32) -> System {
-    let mut system = late_guess(depth);
-    let other = late_guess(depth).steps.into_iter().skip(3);
-    system.steps.push((0, "b".to_owned(), depth + 1));
-    (system.steps).extend(other.map(|(from, label, to)| (from + depth, label, to + depth)));
-    let ends = [(depth, "c".to_owned(), 0), (2 * depth, "d".to_owned(), 0)];
-    system.steps.extend(ends);
+    let mut system = System::parse("1 a 1, 1 a 2, 2 b 1, 2 b 2, 1 a 3, 2 b 4");
+    let memory = |age: u32| [3 + 2 * age, 4 + 2 * age];
+    for label in ["a", "b"] {
+        let starts = (0..depth).map(|age| memory(age)[0]).chain([1, 2]);
+        let ageing = (0..depth - 1)
+            .flat_map(memory)
+            .map(|state| (state, state + 2));
+        let steps = starts.map(|state| (0, state)).chain(ageing);
+        (system.steps).extend(steps.map(|(from, to)| (from, label.to_owned(), to)));
+    }
+    let [after_a, after_b] = memory(depth - 1);
+    let marks = [
+        (after_a, "c".to_owned(), after_a),
+        (after_b, "d".to_owned(), after_b),
+    ];
+    system.steps.extend(marks);
     system
 }
 

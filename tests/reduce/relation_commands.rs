@@ -162,7 +162,7 @@ fn classes_name_states_as_the_input_does() {
     };
     // The initial state is not 0, and state 1 is unreachable.
     let aut = "des (3,4,5)\n(3,a,0)\n(0,tau,4)\n(4,b,2)\n(1,b,2)\n";
-    assert_eq!(classes(aut, "-e branching"), "0 2\n2 1\n3 0\n4 2\n");
+    assert_eq!(classes(aut, "-e branching"), "0 1\n2 2\n3 0\n4 1\n");
     // The quotient has three states, and no need of the class of state 3.
     let aut = System::parse("0 a 1, 1 b 2, 1 c 2, 0 a 3, 3 b 2").aut();
     assert_eq!(classes(&aut, "-e simulation"), "0 0\n1 1\n2 2\n3 3\n");
