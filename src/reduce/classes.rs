@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 
 use crate::base::Result;
 use crate::graph::Id;
-use crate::lts::StateId;
+use crate::lts::{StateId, StateNames};
 
 /// The equivalence classes of the reachable states of an LTS.
 ///
@@ -14,11 +14,12 @@ use crate::lts::StateId;
 pub struct Classes {
     /// This has an entry for each state, which is `StateId::NONE` if the state is unreachable.
     images: Vec<StateId>,
+    names: StateNames,
 }
 
 impl Classes {
-    pub(super) fn new(images: Vec<StateId>) -> Self {
-        Self { images }
+    pub(super) fn new(images: Vec<StateId>, names: StateNames) -> Self {
+        Self { images, names }
     }
 
     /// Returns the number of the class of `state`, or `None` if the state is not reachable.
@@ -27,13 +28,19 @@ impl Classes {
         (image != StateId::NONE).then(|| image.index())
     }
 
-    /// Writes a line for each reachable state, in order. It has the state, a blank, and the number of
-    /// the class.
+    /// Writes a line for each reachable state, in order. It has the state as the input file names it, a
+    /// blank, and the number of the class. A name that is not one plain word becomes a JSON string.
     pub fn write(&self, writer: impl Write) -> Result<()> {
         let mut writer = BufWriter::new(writer);
         for state in (0..self.images.len()).map(StateId::new) {
             if let Some(class) = self.of(state) {
-                writeln!(writer, "{} {class}", state.index())?;
+                let name = self.names.name(state);
+                let is_plain = |c: char| !c.is_whitespace() && !c.is_control() && c != '"';
+                if !name.is_empty() && name.chars().all(is_plain) {
+                    writeln!(writer, "{name} {class}")?;
+                } else {
+                    writeln!(writer, "{} {class}", serde_json::Value::from(name))?;
+                }
             }
         }
         Ok(writer.flush()?)

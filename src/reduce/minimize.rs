@@ -98,14 +98,14 @@ pub fn quotient_with_classes(
     context: &Context,
 ) -> Result<(Quotient, Classes)> {
     equivalence.require_classes()?;
-    let before = size(&lts);
+    let (before, names) = (size(&lts), lts.state_names());
     let (mut graph, labels) = Graph::from_lts(lts);
     graph.require(12, 0, context)?;
     graph.track_states();
     // Each step of the work holds the classes before it and after it.
     let context = &context.beside(2 * size_of_val(graph.images.as_slice()) as u64);
     let mut graph = minimize_graph(graph, equivalence, context)?;
-    let classes = Classes::new(std::mem::take(&mut graph.images));
+    let classes = Classes::new(std::mem::take(&mut graph.images), names);
     let lts = graph.into_lts(labels);
     let quotient = Quotient {
         already_minimal: size(&lts) == before,

@@ -8,7 +8,7 @@ use crate::comparison::check_witness;
 use crate::support;
 use crate::system::{EQUIVALENCES, System};
 
-fn read(file: &str) -> Lts {
+pub fn read(file: &str) -> Lts {
     let path = support::shared(&format!("corpus/lts/{file}"));
     // The table was made with `i` hidden, even in a file whose labels are mCRL2's.
     let mut options = AutOptions::default();

@@ -146,6 +146,8 @@ fn labels_that_differ_only_in_blanks_or_case_are_pointed_out() {
         pairs("0 tau 1, 1 a 2", "0 Tau 1, 1 a 2", "-e weak"),
         json!([["tau", "Tau"]])
     );
+    let renamed = compare("0 Coin 1", "0 coin 1", "--rename Coin=coin");
+    assert_eq!(renamed.0, Some(0));
     // Both inputs have both labels, or the verdict does not depend on them.
     assert_eq!(pairs("0 a 1, 1 A 2", "0 A 1, 1 a 2", ""), Value::Null);
     assert_eq!(
@@ -163,6 +165,13 @@ fn classes_name_states_as_the_input_does() {
     // The initial state is not 0, and state 1 is unreachable.
     let aut = "des (3,4,5)\n(3,a,0)\n(0,tau,4)\n(4,b,2)\n(1,b,2)\n";
     assert_eq!(classes(aut, "-e branching"), "0 1\n2 2\n3 0\n4 1\n");
+    // The reader closes the gaps between these numbers.
+    let aut = "des (7,2,4000000000)\n(7,a,3999999999)\n(3999999999,a,7)\n";
+    assert_eq!(classes(aut, ""), "7 0\n3999999999 0\n");
+    let fsm = "---\n---\n1 2 \"a\"\n1 3 \"a\"\n";
+    assert_eq!(classes(fsm, ""), "1 0\n2 1\n3 1\n");
+    let dot = r#"digraph { __start0 -> idle; idle -> "at work" [label=a] }"#;
+    assert_eq!(classes(dot, ""), "idle 0\n\"at work\" 1\n");
     // The quotient has three states, and no need of the class of state 3.
     let aut = System::parse("0 a 1, 1 b 2, 1 c 2, 0 a 3, 3 b 2").aut();
     assert_eq!(classes(&aut, "-e simulation"), "0 0\n1 1\n2 2\n3 3\n");

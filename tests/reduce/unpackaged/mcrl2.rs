@@ -6,10 +6,13 @@ use std::process::Command;
 use proptest::strategy::{Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
 use tempfile::TempDir;
-use yardnet::reduce::{Equivalence, Side, Witness};
+use yardnet::Context;
+use yardnet::lts::{AutOptions, Lts};
+use yardnet::reduce::{Equivalence, Side, Witness, minimize};
 
 use crate::commands::save;
 use crate::comparison::{TEXTBOOK, comparison};
+use crate::corpus;
 use crate::naive_preorders::is_of_failures;
 use crate::preorders::refinement;
 use crate::support::{self, stderr, stdout};
@@ -174,5 +177,40 @@ fn pbessolve_gives_the_verdicts_of_verify() {
             satisfies(&system, &text),
             "{text}"
         );
+    }
+}
+
+#[test]
+#[ignore = "needs mCRL2 and ../shared"]
+fn ltsconvert_gives_quotients_of_the_same_size() {
+    use Equivalence::{DivergenceWeak, ReadySimulation, Simulation};
+    let (folder, context) = (TempDir::new().unwrap(), Context::default());
+    for file in [
+        "cabp.aut",
+        "par.aut",
+        "leader.aut",
+        "minepump.aut",
+        "brp.aut.gz",
+        "lift3-final.aut.gz",
+    ] {
+        let lts = corpus::read(file);
+        save(&folder, "input.aut", &System::of(&lts));
+        for equivalence in [DivergenceWeak, Simulation, ReadySimulation] {
+            let name = mcrl2_name(equivalence);
+            tool(
+                &folder,
+                &format!("ltsconvert -e {name} input.aut quotient.aut"),
+            );
+            let path = folder.path().join("quotient.aut");
+            let [own, expected] = [
+                minimize(lts.clone(), equivalence, &context),
+                Lts::read(path, &AutOptions::default(), &context),
+            ]
+            .map(|lts| {
+                lts.map(|it| (it.state_count(), it.transition_count()))
+                    .unwrap()
+            });
+            assert_eq!(own, expected, "{file}, {name}");
+        }
     }
 }
