@@ -124,3 +124,27 @@ fn a_deep_difference_has_a_formula() {
         assert_eq!(text.matches(['<', '[']).count() as u32, DEPTH + tail_length);
     }
 }
+
+/// Each LTS counts one of two labels, so every pair of their states is reached before they differ.
+#[test]
+fn the_traces_of_deterministic_systems_are_compared_in_linear_time() {
+    const LENGTH: u32 = 5_000;
+    let counter = |counted, other| {
+        let steps = (0..LENGTH).flat_map(|at| [(at, counted, at + 1), (at, other, at)]);
+        Lts::from_triples(0, steps).unwrap()
+    };
+    for equivalence in [
+        Equivalence::Strong,
+        Equivalence::Trace,
+        Equivalence::WeakTrace,
+    ] {
+        let steps = steps_of(|context| {
+            let comparison = compare(counter("a", "b"), counter("b", "a"), equivalence, context);
+            assert!(matches!(
+                comparison.unwrap().witness(),
+                Some(Witness::Trace { labels, .. }) if labels.len() == LENGTH as usize + 1
+            ));
+        });
+        assert!(steps < 250 * u64::from(LENGTH), "{equivalence}: {steps}");
+    }
+}

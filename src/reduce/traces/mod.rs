@@ -1,19 +1,21 @@
 //! The relations that rest on traces: trace inclusion, and the refinements of CSP.
 //!
 //! [`subsets`] is the subset construction, one set at a time. [`determinize`] builds all of it, for a
-//! quotient. A comparison does not: [`search`] visits only the sets that the other LTS leads it to, and
-//! [`antichain`] spares it those that include a set which it has seen.
+//! quotient. A comparison does not: [`inclusion`] visits only the sets that the other LTS leads it to,
+//! and [`antichain`] spares it those that include a set which it has seen. [`equality`] is a short cut
+//! for the trace equivalence of LTSs that are nearly deterministic.
 
 mod antichain;
+mod equality;
 mod failures;
-mod search;
+mod inclusion;
 mod subsets;
 
+use super::compare::Question;
 use super::graph::{Graph, transition};
 use super::ids::SetId;
 use crate::base::{Context, Hint, Result, message};
 use crate::lts::{LabelId, StateId};
-pub(super) use search::search;
 use subsets::Subsets;
 
 /// What can be observed of an LTS. Under all but `Traces`, each hidden step of a graph must lead to a
@@ -56,6 +58,27 @@ pub(super) enum Finding {
     Difference(Difference),
     /// The search reached its step limit.
     Undecided,
+}
+
+/// Finds a shortest observation of the first root that the second root does not allow, or for an
+/// equivalence, one that either root has alone. It gives up after about `step_limit` steps.
+pub(super) fn search(
+    graph: &Graph,
+    model: Model,
+    question: Question,
+    step_limit: u64,
+    context: &Context,
+) -> Result<Finding> {
+    if question == Question::Equivalence && matches!(model, Model::Traces | Model::WeakTraces) {
+        // These steps are ample for deterministic LTSs. If they run out, or the memory does, the
+        // antichain may still succeed.
+        let steps = (1 << 16) + 16 * graph.size();
+        match equality::search(graph, model, steps, &context.with_margin(0)) {
+            Ok(Finding::Undecided) | Err(_) => {}
+            decided => return decided,
+        }
+    }
+    inclusion::search(graph, model, question, step_limit, context)
 }
 
 /// Builds a deterministic graph with the traces of the first root.

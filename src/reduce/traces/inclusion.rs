@@ -71,7 +71,7 @@ struct Search<'a> {
 
 /// Finds a shortest observation of the first root that the second root does not allow. For an
 /// equivalence, it looks both ways at once. It gives up after about `step_limit` steps.
-pub(in crate::reduce) fn search(
+pub(super) fn search(
     graph: &Graph,
     model: Model,
     question: Question,
