@@ -2,6 +2,8 @@
 
 use std::fs;
 use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
 
 use crate::measure::{Job, Measured};
 
@@ -15,6 +17,9 @@ const QUESTIONS: [[&str; 4]; 5] = [
     ["cut", "whole", "failures", "weak-failures"],
     ["cut", "whole", "failures-divergence", "failures-divergence"],
 ];
+
+/// ltscompare is stopped after this long, since it takes minutes on some of the questions.
+const PEER_SECONDS: f64 = 20.0;
 
 pub fn against_ltscompare(folder: &Path, root: &Path) {
     for file in FILES {
@@ -33,18 +38,18 @@ pub fn against_ltscompare(folder: &Path, root: &Path) {
                 own.print(&job, "mCRL2 is not on the PATH");
                 continue;
             }
-            let peer = measure(&Job::new(
-                folder,
-                &format!("ltscompare -p {peer_name} {files}"),
-            ));
             let summary: serde_json::Value = serde_json::from_str(&own.stdout).unwrap();
             let verdict = summary["equivalent"].to_string();
-            assert_eq!(verdict, peer.stdout.trim(), "{job}");
+            let (over, seconds) = match ltscompare(folder, &format!("-p {peer_name} {files}")) {
+                Some((seconds, answer)) => {
+                    assert_eq!(verdict, answer.trim(), "{job}");
+                    ("", seconds)
+                }
+                None => ("over ", PEER_SECONDS),
+            };
+            let ratio = seconds / own.seconds;
             let remark = format!(
-                "{verdict}; {:.1} × as fast as ltscompare's {:.3} s, in {:.0} MB",
-                peer.seconds / own.seconds,
-                peer.seconds,
-                peer.megabytes
+                "{verdict}; {over}{ratio:.1} × as fast as ltscompare's {over}{seconds:.3} s"
             );
             own.print(&job, &remark);
         }
@@ -70,6 +75,21 @@ fn write_inputs(folder: &Path) {
         format!("des (0,{count},{states}\n{body}\n"),
     )
     .unwrap();
+}
+
+/// Returns the time and the answer of ltscompare, unless it was stopped.
+fn ltscompare(folder: &Path, arguments: &str) -> Option<(f64, String)> {
+    const TIMED_OUT: i32 = 124;
+    let (line, began) = (format!("ltscompare {arguments}"), Instant::now());
+    let mut command = Command::new("timeout");
+    command.arg(PEER_SECONDS.to_string()).args(line.split(' '));
+    let output = command.current_dir(folder).output().unwrap();
+    let mut seconds = began.elapsed().as_secs_f64();
+    (output.status.code() != Some(TIMED_OUT)).then_some(())?;
+    if seconds <= 1.0 {
+        seconds = Job::new(folder, &line).measure(5).seconds;
+    }
+    Some((seconds, String::from_utf8(output.stdout).unwrap()))
 }
 
 /// Takes the median of five runs, unless one run takes over a second.

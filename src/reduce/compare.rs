@@ -249,7 +249,7 @@ impl Inputs<'_> {
 
     fn simulation(&self, is_ready: bool) -> Result<Verdict> {
         let rules = Rules::new(self.graph, is_ready);
-        let mut preorder = Preorder::new(&rules, self.context);
+        let mut preorder = Preorder::new(&rules, self.question, self.context);
         for pair in self.question.pairs(self.graph) {
             if !preorder.holds(pair)? {
                 return Ok(self.fails(|| {

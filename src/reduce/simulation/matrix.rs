@@ -1,12 +1,14 @@
-//! The whole simulation preorder, as a row of bits for each state.
+//! The simulation preorder, as a row of bits for each state.
 //!
 //! The row of a state holds the states that may simulate it. If the state has a step `a` to some target,
 //! its row keeps only the states with a step `a` into the row of that target. Rows are narrowed in this
 //! way, targets before their sources, until none changes.
 
+use std::ops::Range;
+
 use petgraph::visit::DfsPostOrder;
 
-use super::{Pair, Rules};
+use super::{Pair, Rules, Scope};
 use crate::graph::{Adjacency, Table};
 use crate::lts::{LabelId, StateId};
 use crate::reduce::graph::Graph;
@@ -17,51 +19,66 @@ type Word = u64;
 const BITS: usize = Word::BITS as usize;
 
 pub(in crate::reduce) struct Matrix {
+    scope: Scope,
     /// Each row has this many words.
     width: usize,
     words: Vec<Word>,
 }
 
-/// A transition as its label, source and target. A sorted list of these is grouped by label.
-type Step = (LabelId, StateId, StateId);
+/// The number of a state among the columns.
+type Column = u32;
+
+/// A transition between two columns, as its label, source and target.
+type Step = (LabelId, Column, Column);
 
 impl Matrix {
-    /// Returns the memory that [`new`](Self::new) needs.
-    pub(in crate::reduce) fn bytes_for(graph: &Graph) -> u64 {
-        let states = graph.state_count() as u64;
-        states * states.div_ceil(BITS as u64) * size_of::<Word>() as u64 + 24 * graph.size()
-    }
-
     pub(in crate::reduce) fn bytes(&self) -> u64 {
         size_of_val(self.words.as_slice()) as u64
     }
 
-    /// Works out the preorder. The roots must reach every state.
-    pub(in crate::reduce) fn new(rules: &Rules<'_>, counter: &mut StepCounter<'_>) -> Self {
+    /// Works out the preorder on the pairs in `scope`.
+    pub(in crate::reduce) fn new(
+        rules: &Rules<'_>,
+        scope: Scope,
+        counter: &mut StepCounter<'_>,
+    ) -> Self {
         let graph = rules.graph;
-        let steps_from = |source| {
-            (graph.outgoing(source).iter()).map(move |step| (step.label, source, step.target))
+        let mut matrix = Self::by_initials(rules, scope);
+        let columns = &matrix.scope.columns;
+        let answers_from = |source| {
+            (graph.outgoing(source).iter()).filter_map(move |step| {
+                Some((step.label, columns.of(source)?, columns.of(step.target)?))
+            })
         };
-        let mut steps: Vec<Step> = graph.states().flat_map(steps_from).collect();
-        steps.sort_unstable();
-        let mut matrix = Self::by_initials(rules, &steps);
-        let mut incoming = graph.incoming();
-        incoming.change_rows(|row| {
+        let mut answers: Vec<Step> = graph.states().flat_map(answers_from).collect();
+        answers.sort_unstable();
+        let by_target = (answers.iter()).map(|&(label, source, target)| (target, (label, source)));
+        let answers_into = Adjacency::from_pairs(columns.count, by_target);
+        let mut attacks_into = graph.incoming();
+        attacks_into.change_rows(|row| {
             row.sort_unstable();
             true
         });
-        let order = post_order(graph);
-        let mut has_changed: Table<StateId, bool> = Table::filled(true, graph.state_count());
+        let mut order = post_order(graph);
+        order.retain(|&state| matrix.scope.rows.of(state).is_some());
+        let mut has_changed: Table<StateId, bool> = Table::filled(false, graph.state_count());
+        order.iter().for_each(|&state| has_changed[state] = true);
         let mut answering = vec![0; matrix.width];
         while has_changed.contains(&true) {
             for &target in &order {
                 if !std::mem::take(&mut has_changed[target]) {
                     continue;
                 }
-                for sources in incoming.row(target).chunk_by(|a, b| a.0 == b.0) {
-                    let (row, label) = (matrix.row(target), sources[0].0);
-                    counter.add(predecessors(row, label, &steps, &incoming, &mut answering));
-                    for &(_, source) in sources {
+                for attacks in attacks_into.row(target).chunk_by(|a, b| a.0 == b.0) {
+                    let (row, label) = (&matrix.words[matrix.span(target)], attacks[0].0);
+                    counter.add(predecessors(
+                        row,
+                        label,
+                        &answers,
+                        &answers_into,
+                        &mut answering,
+                    ));
+                    for &(_, source) in attacks {
                         counter.add(matrix.width);
                         has_changed[source] |= matrix.narrow(source, &answering);
                     }
@@ -72,47 +89,58 @@ impl Matrix {
     }
 
     /// Makes the matrix of the pairs whose initials fit.
-    fn by_initials(rules: &Rules<'_>, steps: &[Step]) -> Self {
-        let graph = rules.graph;
-        let width = graph.state_count().div_ceil(BITS);
+    fn by_initials(rules: &Rules<'_>, scope: Scope) -> Self {
+        let (graph, initials) = (rules.graph, &rules.initials);
+        let width = scope.columns.count.div_ceil(BITS);
         let mut row = vec![0; width];
-        graph.states().for_each(|state| insert(&mut row, state));
-        let words = row.repeat(graph.state_count());
-        let mut matrix = Self { width, words };
-        // Only a member of a group can simulate a member of that group.
-        let mut confine = |group: &[StateId]| {
+        (0..scope.columns.count as Column).for_each(|column| insert(&mut row, column));
+        let words = row.repeat(scope.rows.count);
+        let mut matrix = Self {
+            scope,
+            width,
+            words,
+        };
+        // States that share a key can be simulated only by each other. The key is the set of initials
+        // under ready simulation, and otherwise each of the initials in turn.
+        let mut keyed: Vec<(u32, StateId)> = Vec::new();
+        for state in graph.states() {
+            match rules.is_ready {
+                true => keyed.push((initials.of[state].0, state)),
+                false => keyed.extend(initials.labels(state).iter().map(|label| (label.0, state))),
+            }
+        }
+        keyed.sort_unstable();
+        for group in keyed.chunk_by(|a, b| a.0 == b.0) {
             row.fill(0);
-            group.iter().for_each(|&state| insert(&mut row, state));
+            let columns = group
+                .iter()
+                .filter_map(|&(_, state)| matrix.scope.columns.of(state));
+            columns.for_each(|column| insert(&mut row, column));
             group
                 .iter()
-                .for_each(|&state| _ = matrix.narrow(state, &row));
-        };
-        if rules.is_ready {
-            let initials = &rules.initials.of;
-            let mut states: Vec<StateId> = graph.states().collect();
-            states.sort_unstable_by_key(|&state| initials[state]);
-            (states.chunk_by(|&a, &b| initials[a] == initials[b])).for_each(confine);
-        } else {
-            for same in steps.chunk_by(|a, b| a.0 == b.0) {
-                confine(&same.iter().map(|step| step.1).collect::<Vec<_>>());
-            }
+                .for_each(|&(_, state)| _ = matrix.narrow(state, &row));
         }
         matrix
     }
 
+    /// Says whether the second state simulates the first. The pair must be within the scope.
     #[inline]
     pub(in crate::reduce) fn holds(&self, [state, other]: Pair) -> bool {
-        contains(self.row(state), other)
+        let row = &self.words[self.span(state)];
+        (self.scope.columns.of(other)).is_some_and(|column| contains(row, column))
     }
 
+    /// Returns where the row of `state` lies. It is empty for a state outside the scope.
     #[inline]
-    fn row(&self, state: StateId) -> &[Word] {
-        &self.words[state.index() * self.width..][..self.width]
+    fn span(&self, state: StateId) -> Range<usize> {
+        let row = self.scope.rows.of(state).map(|row| row as usize);
+        row.map_or(0..0, |row| row * self.width..(row + 1) * self.width)
     }
 
     /// Keeps only the `allowed` states in the row of `state`, and says whether that removed any.
     fn narrow(&mut self, state: StateId, allowed: &[Word]) -> bool {
-        let row = &mut self.words[state.index() * self.width..][..self.width];
+        let span = self.span(state);
+        let row = &mut self.words[span];
         let mut removed = 0;
         for (word, allowed) in row.iter_mut().zip(allowed) {
             removed |= *word & !allowed;
@@ -128,7 +156,7 @@ fn predecessors(
     targets: &[Word],
     label: LabelId,
     steps: &[Step],
-    incoming: &Adjacency<StateId, (LabelId, StateId)>,
+    incoming: &Adjacency<Column, (LabelId, Column)>,
     result: &mut [Word],
 ) -> usize {
     result.fill(0);
@@ -138,14 +166,14 @@ fn predecessors(
     // A look at the steps into one target costs about as much as four looks at the list.
     if steps.len() <= 4 * target_count as usize {
         for &(_, source, target) in steps {
-            result[source.index() / BITS] |=
-                Word::from(contains(targets, target)) << (source.index() % BITS);
+            result[source as usize / BITS] |=
+                Word::from(contains(targets, target)) << (source as usize % BITS);
         }
         return steps.len();
     }
     for (index, mut word) in targets.iter().copied().enumerate() {
         while word != 0 {
-            let row = incoming.row(StateId::new(index * BITS + word.trailing_zeros() as usize));
+            let row = incoming.row((index * BITS) as Column + word.trailing_zeros());
             let row = row[row.partition_point(|step| step.0 < label)..].iter();
             (row.take_while(|step| step.0 == label)).for_each(|step| insert(result, step.1));
             word &= word - 1;
@@ -165,11 +193,11 @@ fn post_order(graph: &Graph) -> Vec<StateId> {
 }
 
 #[inline]
-fn contains(row: &[Word], state: StateId) -> bool {
-    row[state.index() / BITS] >> (state.index() % BITS) & 1 == 1
+fn contains(row: &[Word], column: Column) -> bool {
+    row[column as usize / BITS] >> (column as usize % BITS) & 1 == 1
 }
 
 #[inline]
-fn insert(row: &mut [Word], state: StateId) {
-    row[state.index() / BITS] |= 1 << (state.index() % BITS);
+fn insert(row: &mut [Word], column: Column) {
+    row[column as usize / BITS] |= 1 << (column as usize % BITS);
 }

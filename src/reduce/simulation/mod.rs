@@ -6,10 +6,12 @@
 
 mod game;
 mod matrix;
+mod scope;
 
 use bitvec::vec::BitVec;
 
 use super::bisimulation;
+use super::compare::Question;
 use super::graph::Graph;
 use super::initials::Initials;
 use super::partition::Hidden;
@@ -18,6 +20,7 @@ use crate::base::{Context, Result};
 use crate::lts::StateId;
 pub(super) use game::Game;
 pub(super) use matrix::Matrix;
+pub(super) use scope::Scope;
 
 /// Two states, of which the second is asked to simulate the first.
 pub(super) type Pair = [StateId; 2];
@@ -59,16 +62,21 @@ impl<'a> Rules<'a> {
 pub(super) struct Preorder<'a> {
     rules: &'a Rules<'a>,
     game: Game<'a>,
+    question: Question,
+    /// The matrix would take this much memory.
+    matrix_bytes: u64,
     matrix: Option<Matrix>,
     counter: StepCounter<'a>,
     context: &'a Context,
 }
 
 impl<'a> Preorder<'a> {
-    pub(super) fn new(rules: &'a Rules<'a>, context: &'a Context) -> Self {
+    pub(super) fn new(rules: &'a Rules<'a>, question: Question, context: &'a Context) -> Self {
         Self {
             rules,
             game: Game::new(rules),
+            question,
+            matrix_bytes: Scope::new(rules.graph, question).matrix_bytes(rules.graph),
             matrix: None,
             counter: StepCounter::start("simulating", context),
             context,
@@ -80,8 +88,7 @@ impl<'a> Preorder<'a> {
         if let Some(matrix) = &self.matrix {
             return Ok(matrix.holds(pair));
         }
-        let (rules, context) = (self.rules, self.context);
-        let matrix_bytes = Matrix::bytes_for(rules.graph);
+        let (rules, context, matrix_bytes) = (self.rules, self.context, self.matrix_bytes);
         // The game gives up when it is as large as the matrix, or has done as much work.
         let go_on = |steps: u64, bytes: u64| {
             let matrix_is_better = bytes.max(steps) > matrix_bytes + (1 << 20)
@@ -95,7 +102,10 @@ impl<'a> Preorder<'a> {
         context.require(rules.bytes() + matrix_bytes, || {
             format!("simulation on {}", rules.graph.size_in_words())
         })?;
-        let matrix = self.matrix.insert(Matrix::new(rules, &mut self.counter));
+        let scope = Scope::new(rules.graph, self.question);
+        let matrix = self
+            .matrix
+            .insert(Matrix::new(rules, scope, &mut self.counter));
         Ok(matrix.holds(pair))
     }
 
@@ -126,7 +136,10 @@ pub(super) fn minimize(graph: Graph, is_ready: bool, context: &Context) -> Resul
 /// Chooses, for each state and label, targets that between them simulate all the other targets. Of
 /// targets that simulate each other, it keeps the first.
 fn needed_transitions(rules: &Rules<'_>, context: &Context) -> Result<BitVec> {
-    let (graph, mut preorder) = (rules.graph, Preorder::new(rules, context));
+    let (graph, mut preorder) = (
+        rules.graph,
+        Preorder::new(rules, Question::Equivalence, context),
+    );
     let mut is_kept: BitVec = BitVec::repeat(true, graph.transition_count());
     let target = |index: usize| graph.transitions()[index].target;
     let (mut start, mut greatest) = (0, Vec::new());
@@ -160,6 +173,10 @@ mod tests {
     use crate::reduce::graph::random_graphs;
     use crate::support::seed::seeded;
 
+    fn all_pairs(graph: &Graph) -> impl Iterator<Item = Pair> {
+        (graph.states()).flat_map(|one| graph.states().map(move |other| [one, other]))
+    }
+
     proptest! {
         #![proptest_config(seeded(150))]
 
@@ -170,12 +187,21 @@ mod tests {
             let counter = &mut StepCounter::start("testing", &context);
             let graph = bisimulation::minimize(graph, Hidden::Counted, &context).unwrap();
             let rules = Rules::new(&graph, is_ready);
-            let matrix = Matrix::new(&rules, counter);
+            let matrix = Matrix::new(&rules, Scope::new(&graph, Question::Equivalence), counter);
             let (mut game, mut guided) = (Game::new(&rules), Game::new(&rules));
-            for pair in graph.states().flat_map(|one| graph.states().map(move |other| [one, other])) {
+            for pair in all_pairs(&graph) {
                 let holds = Some(matrix.holds(pair));
                 prop_assert_eq!(game.decide(pair, None, counter, |_, _| true), holds);
                 prop_assert_eq!(guided.decide(pair, Some(&matrix), counter, |_, _| true), holds);
+            }
+            for roots in [[0, graph.state_count() - 1], [graph.state_count() / 2, 0]] {
+                let graph = Graph { roots: roots.map(StateId::new).into(), ..graph.clone() };
+                let scope = Scope::new(&graph, Question::Refinement);
+                let pairs: Vec<Pair> = all_pairs(&graph)
+                    .filter(|pair| scope.rows.of(pair[0]).and(scope.columns.of(pair[1])).is_some())
+                    .collect();
+                let part = Matrix::new(&Rules::new(&graph, is_ready), scope, counter);
+                prop_assert!(pairs.into_iter().all(|pair| part.holds(pair) == matrix.holds(pair)));
             }
         }
     }

@@ -22,7 +22,7 @@ use crate::reduce::compare::Question;
 use crate::reduce::graph::Graph;
 use crate::reduce::ids::SetId;
 use crate::reduce::sets::normalize;
-use crate::reduce::simulation::{Matrix, Rules};
+use crate::reduce::simulation::{Matrix, Rules, Scope};
 use crate::reduce::steps::StepCounter;
 
 typed_id! {
@@ -57,7 +57,10 @@ struct Search<'a> {
     successors: HashMap<(SetId, LabelId), SetId>,
     antichain: Antichain,
     failures: Option<Failures>,
+    question: Question,
     simulation: Option<Matrix>,
+    /// The simulation preorder is not considered until the search has taken this many steps.
+    simulate_after: u64,
     traces: Table<TraceId, Trace>,
     /// These pairs have traces of the next length.
     next: Vec<Pair>,
@@ -85,7 +88,9 @@ pub(super) fn search(
         successors: HashMap::new(),
         antichain: Antichain::new(graph.state_count()),
         failures: Failures::new(graph, model),
+        question,
         simulation: None,
+        simulate_after: 8 * graph.size(),
         traces: Table::default(),
         next: Vec::new(),
         level_bytes: 0,
@@ -135,15 +140,21 @@ impl Search<'_> {
 
     /// Works out the simulation preorder, once the search has cost about as much as that will.
     fn simulate_if_worthwhile(&mut self, context: &Context) {
-        let bytes = Matrix::bytes_for(self.graph);
-        if self.simulation.is_none()
-            && self.subsets.counter.total() > bytes / 4
-            && context.allows(4 * (bytes + self.bytes()))
-        {
+        let (graph, steps) = (self.graph, self.subsets.counter.total());
+        if self.simulation.is_some() || steps <= self.simulate_after {
+            return;
+        }
+        let scope = Scope::new(graph, self.question);
+        let bytes = scope.matrix_bytes(graph);
+        if steps <= bytes / 4 {
+            self.simulate_after = bytes / 4;
+        } else if context.allows(4 * (bytes + self.bytes())) {
             // Refusals are preserved only by ready simulation.
-            let rules = Rules::new(self.graph, self.failures.is_some());
+            let rules = Rules::new(graph, self.failures.is_some());
             let counter = &mut StepCounter::start("following traces", context);
-            self.simulation = Some(Matrix::new(&rules, counter));
+            self.simulation = Some(Matrix::new(&rules, scope, counter));
+        } else {
+            self.simulate_after = u64::MAX;
         }
     }
 
