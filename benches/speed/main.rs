@@ -3,9 +3,11 @@
 //! `cargo bench --bench speed` takes two minutes. `-- large` adds the longest jobs, and
 //! `-- schedule` stops after the dispatching snapshots.
 //! `-- contest` runs the large Petri nets instead, against GreatSPN.
+//! `-- compose` times parallel composition instead, against mCRL2 if that is on the PATH.
 //! `-- verify` times formulas instead, against mCRL2 if that is on the PATH.
 //! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
 
+mod compose;
 mod contest;
 mod measure;
 mod metros;
@@ -35,6 +37,9 @@ fn main() {
         fs::copy(root.join(format!("nets/{yard}.toml")), folder.join(yard)).unwrap();
     }
     println!("| job | time | peak memory | against the peer |\n|---|--:|--:|---|");
+    if std::env::args().any(|argument| argument == "compose") {
+        return compose::all(folder);
+    }
     if std::env::args().any(|argument| argument == "verify") {
         return verify::all(folder);
     }

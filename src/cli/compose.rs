@@ -8,11 +8,10 @@ use super::Outcome;
 use super::console::Console;
 use super::label_options::LabelOptions;
 use super::load;
-use super::minimize::EquivalenceName;
+use super::minimize::{EquivalenceName, Size};
 use super::options::YardOptions;
 use super::petri_options::PetriOptions;
 use crate::base::Result;
-use crate::base::words::counted;
 use crate::compose::{Composition, Network};
 use crate::lts::{FileFormat, Stream};
 use crate::reduce::Equivalence;
@@ -71,19 +70,6 @@ pub(super) struct Command {
 
     #[command(flatten)]
     labels: LabelOptions,
-}
-
-#[derive(Clone, Copy, Serialize)]
-struct Size {
-    states: u64,
-    transitions: u64,
-}
-
-impl Size {
-    fn in_words(self) -> String {
-        let states = counted(self.states, "state");
-        format!("{states}, {}", counted(self.transitions, "transition"))
-    }
 }
 
 #[derive(Serialize)]

@@ -111,9 +111,9 @@ impl From<EquivalenceName> for Equivalence {
 }
 
 #[derive(Clone, Copy, Serialize)]
-struct Size {
-    states: u64,
-    transitions: u64,
+pub(super) struct Size {
+    pub(super) states: u64,
+    pub(super) transitions: u64,
 }
 
 #[derive(Serialize)]
@@ -133,7 +133,7 @@ impl Size {
         }
     }
 
-    fn in_words(self) -> String {
+    pub(super) fn in_words(self) -> String {
         format!(
             "{}, {}",
             counted(self.states, "state"),

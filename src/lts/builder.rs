@@ -182,6 +182,7 @@ impl<'a> Builder<'a> {
             initial = StateId(index as u32);
         }
         let context = self.context;
+        self.labels.note_stray_bytes(file, context);
         let (mut lts, kept) = self.finish_compactly(initial, numbered)?;
         let kept = kept.map(Arc::new);
         lts.names = StateNames::Numbers { first, kept, error };

@@ -2,11 +2,12 @@
 
 use std::io::Write;
 use std::process::Output;
-use std::sync::{Arc, Mutex};
 
 use proptest::prelude::*;
 use yardnet::lts::{AutOptions, Dialect, Lts};
-use yardnet::{Context, Error, Observer, Result};
+use yardnet::{Context, Error, Result};
+
+pub use crate::support::{on_threads, with_notes};
 
 pub type Triple = (usize, String, usize);
 
@@ -97,27 +98,6 @@ pub fn labels(lts: &Lts) -> Vec<String> {
 pub fn loops(labels: &[&str]) -> String {
     let lines = labels.iter().map(|label| format!("(0,\"{label}\",0)\n"));
     format!("des (0,{},1)\n", labels.len()) + &lines.collect::<String>()
-}
-
-#[derive(Default)]
-struct Notes(Mutex<String>);
-
-impl Observer for Notes {
-    fn note(&self, message: &str) {
-        *self.0.lock().unwrap() += &format!("{message}\n");
-    }
-}
-
-/// What `work` returns, and its notes, one on each line.
-pub fn with_notes<T>(work: impl FnOnce(&Context) -> T) -> (T, String) {
-    let notes = Arc::new(Notes::default());
-    let result = work(&Context::default().with_observer(notes.clone()));
-    (result, notes.0.lock().unwrap().clone())
-}
-
-pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.unwrap().install(work)
 }
 
 /// Small LTSs with any initial state, and with duplicates and unreachable states.

@@ -126,6 +126,7 @@ fn each_way_to_mark_the_initial_state_is_known() {
         "init [shape=point]; init -> s1",
         "I [style=invis]; I -> s1; s0 [peripheries=2]",
         "\"\" -> s1",
+        "start [label=\"\", width=0]; start -> s1",
         "s1 [initial=true]",
         "s1 [peripheries=2]",
     ] {

@@ -105,3 +105,14 @@ fn a_list_hides_each_of_its_labels() {
         (1, 1)
     );
 }
+
+#[test]
+fn a_stray_byte_among_labels_in_utf8_gets_a_note() {
+    let notes = |bytes: &[u8]| with_notes(|context| read_named("a", bytes, context).unwrap()).1;
+    assert!(
+        notes(b"des (0,2,1)\n(0,gr\xc3\xbcn,0)\n(0,gr\xfcn,0)")
+            .contains("`gr\u{fffd}n` has a stray byte")
+    );
+    assert!(notes(b"---\n---\n1 1 \"gr\xc3\xbcn\"\n1 1 \"gr\xfcn\"").contains("stray byte"));
+    assert_eq!(notes(b"des (0,1,1)\n(0,gr\xfcn,0)"), "");
+}

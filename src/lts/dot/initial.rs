@@ -123,12 +123,16 @@ impl Marks {
 }
 
 /// A marker has no edge into it. LearnLib and AALpy call it `__start0`. Under any other name, it
-/// must have no outline, and have only unlabelled edges to nodes that do have one.
+/// must lack an outline or a text, and have only unlabelled edges to nodes that have both.
 fn markers(graph: &Graph<'_>) -> Table<NodeId, bool> {
     let is_named = |node: &Node<'_>| node.name.contains("__start");
     let is_unseen = |node: &Node<'_>| {
         let shape = node.attributes.text(Key::Shape);
-        node.name.trim().is_empty()
+        let label = node
+            .attributes
+            .get(Key::Label)
+            .map_or(&node.name, |label| &label.text);
+        label.trim().is_empty()
             || node.attributes.has_style("invis")
             || ["none", "point", "plain", "plaintext"].contains(&shape)
     };

@@ -5,6 +5,8 @@ use std::sync::OnceLock;
 
 use super::parse::{Structures, in_sorted_order};
 use super::{Dialect, Label, Notations, text};
+use crate::base::Context;
+use crate::base::encoding::Census;
 use crate::lts::{Interner, LabelId};
 
 /// Distinct labels, byte for byte as they were first given. Entry 0 is always the hidden action.
@@ -136,6 +138,25 @@ impl Labels {
     /// Returns the text of [`display`](Self::display) on one short line.
     pub(crate) fn abridged(&self, label: LabelId) -> String {
         text::abridged(self.text(label))
+    }
+
+    /// Makes a note if the labels of a file are UTF-8 but for stray bytes. A damaged label is kept as it
+    /// is, and so no longer equals its sound copies.
+    pub(in crate::lts) fn note_stray_bytes(&self, file: &str, context: &Context) {
+        let Some(damaged) = self
+            .ids()
+            .find(|&label| str::from_utf8(self.text(label)).is_err())
+        else {
+            return;
+        };
+        let mut census = Census::default();
+        self.ids().for_each(|label| census.add(self.text(label)));
+        if census.is_damaged_utf8() {
+            context.note(format!(
+                "{file} seems to be UTF-8, but the label `{}` has a stray byte; it is kept as it is",
+                text::abridged(String::from_utf8_lossy(self.text(damaged)).as_bytes())
+            ));
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
