@@ -40,11 +40,11 @@
 //! # Ok::<(), yardnet::Error>(())
 //! ```
 //!
-//! The default feature `cli` builds the `yardnet` command. Set `default-features = false` to leave
-//! out its dependencies.
+//! The default features `cli` and `distributed` build the `yardnet` command, and its way to minimise
+//! in several processes. Set `default-features = false` to leave out their dependencies.
 
-// Some private items serve only the command line. The default build still finds dead code.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+// Some private items serve only the optional features. The default build still finds dead code.
+#![cfg_attr(not(feature = "distributed"), allow(dead_code, unused_imports))]
 
 // Lets the unit tests use the helpers in tests/support.
 #[cfg(test)]
@@ -70,6 +70,8 @@ pub mod cli;
 pub mod compose;
 #[cfg(feature = "cli")]
 mod crosscheck;
+#[cfg(feature = "distributed")]
+mod distributed;
 mod explore;
 pub mod export;
 mod graph;

@@ -6,9 +6,11 @@
 //! `-- compose` times parallel composition instead, against mCRL2 if that is on the PATH.
 //! `-- verify` times formulas instead, against mCRL2 if that is on the PATH.
 //! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
+//! `-- distributed` times `minimize` in several processes instead, against one.
 
 mod compose;
 mod contest;
+mod distributed;
 mod measure;
 mod metros;
 mod refinement;
@@ -45,6 +47,9 @@ fn main() {
     }
     if std::env::args().any(|argument| argument == "refinement") {
         return refinement::against_ltscompare(folder, root);
+    }
+    if std::env::args().any(|argument| argument == "distributed") {
+        return distributed::all(folder);
     }
     let spin = oneway8(folder);
     schedule::snapshots(folder, spin.seconds);

@@ -16,6 +16,7 @@ pub struct Measured {
     pub seconds: f64,
     pub megabytes: f64,
     pub stdout: String,
+    pub stderr: String,
 }
 
 impl Job {
@@ -83,6 +84,7 @@ impl Job {
             seconds,
             megabytes: kibibytes * 1024.0 / 1e6,
             stdout,
+            stderr,
         }
     }
 

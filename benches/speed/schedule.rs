@@ -39,6 +39,7 @@ pub fn snapshots(folder: &Path, spin_seconds: f64) {
             .map(|table| table.1.megabytes)
             .fold(0.0, f64::max),
         stdout: String::new(),
+        stderr: String::new(),
     };
     print(
         &all,

@@ -193,7 +193,11 @@ impl Context {
     }
 
     pub(crate) fn note(&self, message: impl Into<Message>) {
-        let message = message.into().spelt(self.spelling);
-        self.observer.note(&message);
+        self.observer.note(&self.spelt(&message.into()));
+    }
+
+    /// Returns the text of a message as the user is to read it.
+    pub(crate) fn spelt(&self, message: &Message) -> String {
+        message.spelt(self.spelling)
     }
 }

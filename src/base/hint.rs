@@ -55,6 +55,10 @@ pub enum Hint {
     Mark,
     /// The data specification of a formula.
     Data,
+    /// The file with the secret of a job in several processes, which only the command line can start.
+    SecretFile,
+    /// How long a process of such a job waits for another.
+    PeerTimeout,
     /// Divergence-preserving weak bisimilarity as the equivalence.
     DivergenceWeak,
     /// Simulation as the equivalence.
@@ -109,6 +113,8 @@ impl Hint {
             Self::DrawAnyway => "`Stream::write_dot`",
             Self::Branching => "`Equivalence::Branching`",
             Self::Data => "`Formula::with_data`",
+            Self::SecretFile => "the secret file",
+            Self::PeerTimeout => "the peers' time-out",
             Self::Trace => "`Equivalence::Trace`",
             Self::WeakTrace => "`Equivalence::WeakTrace`",
             Self::DivergenceWeak => "`Equivalence::DivergenceWeak`",

@@ -8,6 +8,7 @@ mod hint;
 mod id;
 pub(crate) mod input;
 pub(crate) mod output;
+mod prefetch;
 pub(crate) mod words;
 
 pub use context::{Context, EngineKind, Observer};
@@ -16,3 +17,4 @@ pub use error::{Error, ErrorKind, Location, Result};
 pub use hint::Hint;
 pub(crate) use hint::{Message, Spelling, memory_advice, message, shrink_advice};
 pub(crate) use id::typed_id;
+pub(crate) use prefetch::prefetch;

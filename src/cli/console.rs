@@ -15,6 +15,7 @@ pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
 /// This style is for bad news.
 pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
 
+#[derive(Clone)]
 pub(super) struct Console {
     pub(super) context: Context,
     pub(super) json: bool,

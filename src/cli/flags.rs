@@ -14,6 +14,8 @@ pub(super) fn flag(hint: Hint) -> &'static str {
         Hint::Mark => "--mark",
         Hint::SequentialStyle => "--style sequential",
         Hint::Data => "--data",
+        Hint::SecretFile => "--secret-file",
+        Hint::PeerTimeout => "--peer-timeout",
         Hint::Hide => "--hide",
         Hint::Observe => "--observe",
         Hint::Rename => "--rename",

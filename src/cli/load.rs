@@ -164,6 +164,26 @@ impl Opened {
         self.read(yard, labels, console)
     }
 
+    /// Returns the input of a job in several processes, where an LTS is left for them to read.
+    #[cfg(feature = "distributed")]
+    pub(super) fn shared_model(
+        self,
+        yard: &YardOptions,
+        labels: &LabelOptions,
+        console: &Console,
+    ) -> Result<crate::distributed::Model> {
+        use crate::distributed::Model as Shared;
+        let opened = self.taking(yard, Some(labels))?;
+        if opened.kind == Kind::Lts {
+            return Ok(Shared::Aut(opened.input, labels.aut_options()));
+        }
+        Ok(match opened.model(yard, labels, console)? {
+            Model::Yard(net) => Shared::Yard(net, labels.detail()),
+            Model::PetriNet(net) => Shared::PetriNet(net),
+            Model::Lts(_) => unreachable!("only a file of that kind gives an LTS"),
+        })
+    }
+
     fn read(self, yard: &YardOptions, labels: &LabelOptions, console: &Console) -> Result<Model> {
         Ok(match self.kind {
             Kind::Yard => Model::Yard(Net::new(&self.yard(console)?, &yard.selection())?),

@@ -1,5 +1,8 @@
 //! `yardnet minimize`.
 
+#[cfg(feature = "distributed")]
+mod distributed;
+
 use std::path::{self, Path, PathBuf};
 
 use clap::ValueEnum;
@@ -9,7 +12,7 @@ use super::Outcome;
 use super::console::Console;
 use super::label_options::LabelOptions;
 use super::load::{Kind, Opened};
-use super::options::YardOptions;
+use super::options::{GeneralOptions, YardOptions};
 use super::petri_options::PetriOptions;
 use crate::base::words::{counted, listed};
 use crate::base::{Error, Result, output};
@@ -52,6 +55,10 @@ pub(super) struct Command {
 
     #[command(flatten)]
     labels: LabelOptions,
+
+    #[cfg(feature = "distributed")]
+    #[command(flatten)]
+    cluster: distributed::ClusterOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum, Serialize)]
@@ -143,8 +150,16 @@ impl Size {
 }
 
 impl Command {
-    pub(super) fn run(self, console: &Console) -> Result<Outcome> {
+    pub(super) fn run(self, general: &GeneralOptions, console: &Console) -> Result<Outcome> {
         self.output.as_deref().map(FileFormat::of).transpose()?;
+        #[cfg(feature = "distributed")]
+        let done = self.run_alone_or_shared(general, console);
+        #[cfg(not(feature = "distributed"))]
+        let (done, _) = (self.run_alone(console), general);
+        done.map(|()| Outcome::Yes)
+    }
+
+    fn run_alone(&self, console: &Console) -> Result<()> {
         let (equivalence, context) = (Equivalence::from(self.equivalence), &console.context);
         equivalence.require_quotient()?;
         self.check_classes_option(equivalence)?;
@@ -170,33 +185,41 @@ impl Command {
             input,
             already_minimal,
         };
-        let mut text = if summary.already_minimal {
-            let advice = self.advice(&quotient, is_yard);
-            format!(
-                "already minimal under {equivalence}: {}\n{advice}\n",
-                input.in_words()
-            )
-        } else {
-            let (before, after) = (input.in_words(), summary.quotient.in_words());
-            format!("input:    {before}\nquotient: {after}, under {equivalence}\n")
-        };
+        let advice = self.advice(quotient.has_hidden(), is_yard);
         if let Some(path) = &self.output {
             Stream::from(quotient).save_forcing(path, self.force, context)?;
         }
         // The classes replace their file only once the quotient is written.
         staged.commit()?;
+        self.print(&summary, &advice, true, console)
+    }
+
+    /// Shows `advice` if the input was already minimal. `has_written` is false in a process that has
+    /// left the output to another.
+    fn print(
+        &self,
+        summary: &Summary,
+        advice: &str,
+        has_written: bool,
+        console: &Console,
+    ) -> Result<()> {
+        let equivalence = Equivalence::from(self.equivalence);
+        let (before, after) = (summary.input.in_words(), summary.quotient.in_words());
+        let mut text = match summary.already_minimal {
+            true => format!("already minimal under {equivalence}: {before}\n{advice}\n"),
+            false => format!("input:    {before}\nquotient: {after}, under {equivalence}\n"),
+        };
         let written: Vec<&PathBuf> = self.output.iter().chain(&self.classes).collect();
-        if !written.is_empty() {
+        if has_written && !written.is_empty() {
             text += &format!(
                 "Wrote {}.",
                 listed(written.iter().map(|path| path.display()))
             );
         }
         match written.iter().find(|path| output::is_stdout(path)) {
-            Some(path) => console.wrote(path, &text, &summary)?,
-            None => console.result(&text, &summary)?,
+            Some(path) => console.wrote(path, &text, summary),
+            None => console.result(&text, summary),
         }
-        Ok(Outcome::Yes)
     }
 
     /// Refuses `--classes` before any long work, if it cannot be obeyed.
@@ -219,14 +242,14 @@ impl Command {
     }
 
     /// The options that would tell fewer states apart.
-    fn advice(&self, lts: &Lts, is_yard: bool) -> String {
+    fn advice(&self, has_hidden: bool, is_yard: bool) -> String {
         let counts_hidden = Equivalence::from(self.equivalence).counts_hidden_steps();
         let hiding = if counts_hidden {
             "-e branching with --hide or --observe"
         } else {
             "--hide or --observe"
         };
-        let options = if counts_hidden && lts.has_hidden() {
+        let options = if counts_hidden && has_hidden {
             "-e branching, which abstracts from hidden steps".to_owned()
         } else if is_yard && !self.labels.has_detail() {
             format!("--labels plain, which drops the train from each move, or {hiding}")

@@ -150,7 +150,7 @@ fn run(cli: Cli) -> Result<Outcome> {
         Command::Synthesize(command) => command.run(console),
         Command::Report(command) => command.run(console),
         Command::Unfold(command) => command.run(console),
-        Command::Minimize(command) => command.run(console),
+        Command::Minimize(command) => command.run(&cli.general, console),
         Command::Compare(command) => command.run(console),
         Command::Compose(command) => command.run(console),
         Command::Info(command) => command.run(console),

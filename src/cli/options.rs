@@ -55,7 +55,7 @@ impl GeneralOptions {
     }
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Yard options")]
 pub(super) struct YardOptions {
     /// Keep only the first N trains

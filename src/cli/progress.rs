@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, Write};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
@@ -26,6 +26,7 @@ struct Phase {
 static PHASE: Mutex<Option<Phase>> = Mutex::new(None);
 static DONE: AtomicU64 = AtomicU64::new(0);
 static BAR_SHOWN: AtomicBool = AtomicBool::new(false);
+static MORE_ADVICE: OnceLock<&str> = OnceLock::new();
 
 fn phase() -> MutexGuard<'static, Option<Phase>> {
     PHASE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -120,26 +121,28 @@ pub(super) fn erase_bar() {
     }
 }
 
+/// Adds to the advice that is given when the allocator ends the process.
+pub(super) fn extend_memory_advice(more: &'static str) {
+    let _ = MORE_ADVICE.set(more);
+}
+
 /// Reports that `limit` was passed, or with none that the system refused memory, and exits.
 pub(super) fn out_of_memory(limit: Option<u64>) -> ! {
     erase_bar();
-    let mut stderr = std::io::stderr();
-    let _ = match limit {
-        Some(limit) => write!(
-            stderr,
-            "error: passed the memory limit of {}",
-            ByteSize(limit)
-        ),
-        None => write!(stderr, "error: out of memory"),
+    let mut cause = match limit {
+        Some(limit) => format!("passed the memory limit of {}", ByteSize(limit)),
+        None => "ran out of memory".to_owned(),
     };
     if let Ok(Some(Phase { name, unit, .. })) = PHASE.try_lock().as_deref() {
-        let _ = write!(
-            stderr,
+        cause += &format!(
             " while {name}, after {} {unit}",
             grouped(DONE.load(Relaxed))
         );
     }
-    let _ = writeln!(stderr, "\nhelp: {}", memory_advice().spelt(flag));
+    let advice = memory_advice().spelt(flag) + MORE_ADVICE.get().unwrap_or(&"");
+    #[cfg(feature = "distributed")]
+    let cause = crate::distributed::abandon(&cause, Some(&advice)).unwrap_or(cause);
+    let _ = writeln!(std::io::stderr(), "error: {cause}\nhelp: {advice}");
     let _no_more_files = output::abandon_in_haste();
     std::process::exit(EXIT_LIMIT.into())
 }

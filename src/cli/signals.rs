@@ -59,6 +59,8 @@ pub(super) fn obey() {
     if let signal @ 1.. = STOP_SIGNAL.load(Ordering::SeqCst) as i32 {
         progress::erase_bar();
         let _no_more_files = output::abandon();
+        #[cfg(feature = "distributed")]
+        crate::distributed::abandon("was interrupted", None);
         if cfg!(windows) {
             // The C runtime's own handler would exit with 3, which here means a resource limit.
             const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;

@@ -65,6 +65,11 @@ impl MoveLabels {
             arrived: renamed[arrived.index()],
         })
     }
+
+    /// Returns the label of each event of the firing rule: the moves, and then `arrived`.
+    pub(crate) fn of_events(&self) -> Vec<LabelId> {
+        [&self.moves[..], &[self.arrived]].concat()
+    }
 }
 
 /// CADP and mCRL2 both refuse some of what a name may hold. The result depends on the name alone,

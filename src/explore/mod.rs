@@ -20,6 +20,6 @@ pub use labels::LabelDetail;
 pub(crate) use labels::MoveLabels;
 use state_set::StateSet;
 pub(crate) use state_set::{States, Survey};
-pub(crate) use trains::{Line, Symmetry, explore_symbolically};
+pub(crate) use trains::{Line, Symmetry, TrainRules, explore_symbolically};
 pub(crate) use unfolding::Unfolding;
 pub use unfolding::{stream, unfold};

@@ -6,6 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Id;
+use crate::base::prefetch;
 
 /// An edge as its source node stores it. A bare node id is an edge with no weight, and a pair
 /// `(weight, target)` is an edge with one.
@@ -172,6 +173,19 @@ impl<N: Id, T> Adjacency<N, T> {
     #[inline]
     pub(crate) fn all_edges(&self) -> &[T] {
         &self.edges
+    }
+
+    /// Starts to load the rows of some dozens of `nodes` into the cache.
+    #[inline]
+    pub(crate) fn prefetch_rows(&self, nodes: &[N])
+    where
+        T: Copy,
+    {
+        (nodes.iter()).for_each(|node| prefetch(&self.offsets, node.position()));
+        for span in nodes.iter().map(|&node| self.span(node)) {
+            prefetch(&self.edges, span.start);
+            prefetch(&self.edges, span.end.saturating_sub(1));
+        }
     }
 
     pub(crate) fn all_edges_mut(&mut self) -> &mut [T] {

@@ -162,24 +162,7 @@ impl<'a> Builder<'a> {
         } = numbering;
         let numbered = claimed.max(self.states).max(u64::from(initial.0) + 1);
         if let Some(chosen) = chosen {
-            let index = chosen
-                .trim()
-                .parse()
-                .ok()
-                .and_then(|number: u64| number.checked_sub(first));
-            let index = index
-                .filter(|&index| index < numbered.min(MOST_IDS))
-                .ok_or_else(|| {
-                    Error::input(format!(
-                        "there is no state `{}` to start from",
-                        one_line(chosen)
-                    ))
-                    .with_help(format!(
-                        "the states are {first} to {}",
-                        numbered - 1 + first
-                    ))
-                })?;
-            initial = StateId(index as u32);
+            initial = StateId(chosen_state(chosen, first, numbered.min(MOST_IDS))? as u32);
         }
         let context = self.context;
         self.labels.note_stray_bytes(file, context);
@@ -246,8 +229,21 @@ impl<'a> Builder<'a> {
     }
 }
 
+/// Returns the index of the state that the user wants to start from. The file numbers `count` states,
+/// from `first` up.
+pub(super) fn chosen_state(chosen: &str, first: u64, count: u64) -> Result<u64> {
+    let index = (chosen.trim().parse().ok()).and_then(|number: u64| number.checked_sub(first));
+    index.filter(|&index| index < count).ok_or_else(|| {
+        Error::input(format!(
+            "there is no state `{}` to start from",
+            one_line(chosen)
+        ))
+        .with_help(format!("the states are {first} to {}", count - 1 + first))
+    })
+}
+
 /// An LTS keeps at most as many states as its transitions can mention, and a million more.
-fn most_states(transitions: u64) -> u64 {
+pub(super) fn most_states(transitions: u64) -> u64 {
     2 * transitions + (1 << 20)
 }
 

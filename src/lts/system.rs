@@ -67,6 +67,13 @@ impl Lts {
         self.names.clone()
     }
 
+    /// Makes an LTS of one state, with a loop for each of the labels `used`.
+    pub(super) fn of_loops(labels: Labels, used: &[LabelId]) -> Self {
+        let (mut graph, target) = (Adjacency::default(), StateId(0));
+        graph.push(used.iter().map(|&label| Transition { label, target }));
+        Self::new(target, graph, labels)
+    }
+
     /// Returns the initial state.
     pub fn initial(&self) -> StateId {
         self.initial

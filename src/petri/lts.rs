@@ -59,6 +59,13 @@ impl PetriNet {
         ))
     }
 
+    /// Returns the widths with which to start a search that is made elsewhere. It fails on a net that
+    /// its first markings prove unbounded.
+    pub(crate) fn first_widths(&self, context: &Context) -> Result<explore::Widths> {
+        check::note_if_unmarked(&self.model, context);
+        explore::first_widths(&self.model, context).map_err(|error| error.in_file(&self.file))
+    }
+
     fn explore(&self, context: &Context) -> Result<PetriSpace> {
         check::note_if_unmarked(&self.model, context);
         let markings =

@@ -39,6 +39,7 @@ pub use check::{
     Analysis, FiringSequence, PetriCounts, PetriVerdict, Properties, Questions, Soundness,
     SoundnessRule, Unbounded,
 };
+pub(crate) use explore::Widths;
 pub use options::ReadOptions;
 
 /// A place/transition net, with weights, capacities, priorities, and inhibitor, read and reset arcs.

@@ -4,6 +4,8 @@ mod blow_up;
 mod commands;
 mod comparison;
 mod corpus;
+#[cfg(feature = "distributed")]
+mod distributed;
 mod families;
 mod formula;
 mod growth;

@@ -17,3 +17,4 @@ pub(crate) use exploration::{Exploration, Outcome};
 pub(crate) use packing::{Field, Packing};
 pub(crate) use rules::{ANY_WIDTH, EventId, Rules, Successors, WIDEST_UNROLLED, width};
 pub(crate) use space::Space;
+pub(crate) use store::hash;

@@ -96,7 +96,12 @@ impl Successors {
         self.skipped += moves;
     }
 
-    pub(super) fn clear(&mut self) {
+    /// Lists each move with its marking, which has `words` words.
+    pub(crate) fn iter(&self, words: usize) -> impl Iterator<Item = (EventId, &[u64])> {
+        (self.moves.iter().copied()).zip(self.markings.chunks_exact(words))
+    }
+
+    pub(crate) fn clear(&mut self) {
         self.moves.clear();
         self.markings.clear();
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::rules::{EventId, by_width, width};
 use crate::base::words::{counted, grouped};
-use crate::base::{Context, Error, Result, shrink_advice};
+use crate::base::{Context, Error, Result, prefetch, shrink_advice};
 use crate::lts::StateId;
 
 /// A slot holds an id plus 1 in 32 bits.
@@ -17,8 +17,9 @@ const AHEAD: usize = 16;
 
 const EMPTY: u32 = 0;
 
+/// The hash is the same on every machine, so processes can use it to share out their states.
 #[inline(always)]
-pub(super) fn hash(marking: &[u64]) -> u64 {
+pub(crate) fn hash(marking: &[u64]) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let fold = |word: u64| {
         let product = u128::from(word) * u128::from(ODD);
@@ -285,23 +286,6 @@ impl Store {
             }
         }
     }
-}
-
-/// Starts to load `items[index]` into the cache, without waiting for it.
-#[cfg(target_arch = "x86_64")]
-#[allow(unsafe_code)]
-#[inline(always)]
-fn prefetch<T: Copy>(items: &[T], index: usize) {
-    use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-    // SAFETY: every x86-64 has SSE, and a prefetch neither faults nor changes memory.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast()) }
-}
-
-/// A load that nothing waits for does nearly as well.
-#[cfg(not(target_arch = "x86_64"))]
-#[inline(always)]
-fn prefetch<T: Copy>(items: &[T], index: usize) {
-    std::hint::black_box(items.get(index).copied());
 }
 
 /// Returns enough slots to keep the table at most half full.

@@ -87,7 +87,7 @@ impl<'n> StateSpace<'n> for Space<TrainRules<'n>> {
     ) -> Result<Box<dyn NumberedStates + 'n>> {
         Ok(Box::new(LabelledSpace {
             space: *self,
-            labels: [&labels.moves[..], &[labels.arrived]].concat(),
+            labels: labels.of_events(),
         }))
     }
 }

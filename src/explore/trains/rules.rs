@@ -7,7 +7,7 @@ use crate::explore::hashed::{EventId, Fairness, Field, Packing, Rules, Successor
 use crate::net::{Marking, Move, Net, Place, Token, Train};
 
 /// A marking has a field for each train. Event `k` is move `k` of the net, and one more is `arrived`.
-pub(super) struct TrainRules<'n> {
+pub(crate) struct TrainRules<'n> {
     net: &'n Net,
     packing: Packing,
     /// Where each train's rows of `positions` begin.
@@ -44,7 +44,7 @@ struct Amount {
     tokens: i32,
 }
 
-pub(super) struct Scratch {
+pub(crate) struct Scratch {
     /// The unclaimed tokens of each place. Between two markings, no train is counted in it.
     room: Vec<i64>,
     /// Each train's row of `positions`.
@@ -57,7 +57,7 @@ fn place_bit(net: &Net, place: Place) -> u64 {
 }
 
 impl<'n> TrainRules<'n> {
-    pub(super) fn new(net: &'n Net) -> Self {
+    pub(crate) fn new(net: &'n Net) -> Self {
         let last_positions = net
             .trains
             .iter()
@@ -126,7 +126,7 @@ impl<'n> TrainRules<'n> {
     }
 
     /// Returns the packed marking at the start.
-    pub(super) fn start(&self) -> Vec<u64> {
+    pub(crate) fn start(&self) -> Vec<u64> {
         let mut marking = vec![0; self.packing.words];
         let starts = self.net.trains.iter().map(|train| train.start as u64);
         self.packing.pack(starts, &mut marking);

@@ -2,9 +2,11 @@
 //! `(source, label, target)` for each transition.
 
 mod blocks;
+mod body;
 mod digits;
 mod foreign;
 mod label_fields;
+mod lines;
 mod portability;
 mod read;
 mod scan;
@@ -13,9 +15,12 @@ mod write;
 
 use super::hidden;
 pub(super) use blocks::{Block, Blocks};
+pub(super) use body::Blanks;
+pub(crate) use lines::{Line, Outline, read_lines};
 pub(super) use portability::check_for_fsm;
+pub(crate) use portability::check_labels;
 pub use read::AutOptions;
 pub(crate) use read::read;
-pub(super) use read::{Blanks, read_unsettled};
+pub(super) use read::read_unsettled;
 pub(super) use syntax::{Fault, LONGEST_LABEL, is_blank, label_too_long};
 pub(crate) use write::write;

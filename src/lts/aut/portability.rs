@@ -4,7 +4,7 @@ use super::hidden::keeps_i_visible;
 use super::syntax::{LONGEST_LABEL, label_too_long};
 use crate::base::{Context, Error, Hint, Message, Result, message};
 use crate::lts::labels::{abridged, would_be_hidden};
-use crate::lts::{Dialect, LabelId, Labels, Source};
+use crate::lts::{Dialect, LabelId, Labels, Lts, Source};
 
 const MCRL2_OBJECTION: &str =
     "mCRL2 refuses a label that is empty, ends in `|`, or has a `\"` or an unmatched `)`";
@@ -41,6 +41,11 @@ pub(super) fn check(source: &impl Source, context: &Context) -> Result<()> {
         context.note(message!["the output has the label `i`: ", remark]);
     }
     Ok(())
+}
+
+/// Does what [`check`] does, for an LTS that is not at hand and has the labels `used`.
+pub(crate) fn check_labels(labels: &Labels, used: &[LabelId], context: &Context) -> Result<()> {
+    check(&Lts::of_loops(labels.clone(), used), context)
 }
 
 /// Does for an .fsm file, which is always in mCRL2's dialect, what [`check`] does for an .aut file.

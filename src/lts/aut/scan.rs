@@ -17,6 +17,9 @@ use crate::graph::Adjacency;
 use crate::lts::system::MOST_IDS;
 use crate::lts::{LabelId, Labels, StateId, Transition};
 
+/// With 64 bits, a file may number this many states. The numbers above are for its reader's own use.
+pub(super) const MOST_WIDE_IDS: u64 = u64::MAX - 1;
+
 /// Makes the help of every error about a header that disagrees with its body.
 pub(super) fn read_anyway() -> Message {
     message![Hint::IgnoreHeader, " reads the body as it is"]
@@ -30,6 +33,8 @@ pub(super) struct Scanner {
     /// These are the indices of the transitions that lead to LTSA's error state. Their target is the
     /// header's count of states, or 0 if the header is ignored.
     pub(super) error_steps: Vec<usize>,
+    /// These are the transitions with a state number past 32 bits, as their index, source and target.
+    pub(super) wide_steps: Vec<(usize, u64, u64)>,
     /// This many lines of the block have been parsed, counting the blank ones.
     pub(super) lines: u64,
     newlines: Vec<u64>,
@@ -47,22 +52,22 @@ pub(super) struct BadLine {
 }
 
 impl Scanner {
-    /// Parses the block up to its first bad line. `states` is the header's count, unless
-    /// the header is ignored.
-    pub(super) fn scan(&mut self, block: &Block, states: Option<u64>) -> Result<(), BadLine> {
+    /// Parses the block up to its first bad line.
+    pub(super) fn scan(&mut self, block: &Block, bounds: Bounds) -> Result<(), BadLine> {
         // A file can have millions of labels, and the threads should not each keep them all.
         const MOST_MEMORY: u64 = 8 << 20;
         if self.fields.bytes() > MOST_MEMORY {
             *self = Self::default();
         }
         self.error_steps.clear();
+        self.wide_steps.clear();
         let mut newlines = take(&mut self.newlines);
         block.mark_newlines(&mut newlines);
         let lines = newlines.iter().map(|bits| bits.count_ones() as usize).sum();
         let (mut sources, mut transitions) = (take(&mut self.sources), take(&mut self.transitions));
         sources.resize(lines, StateId::default());
         transitions.resize(lines, Transition::default());
-        let bound = states.unwrap_or(MOST_IDS).min(MOST_IDS) as u32;
+        let bound = bounds.states.unwrap_or(MOST_IDS).min(MOST_IDS) as u32;
         let (bytes, mut start) = (&block.bytes[..], block.start);
         let (mut count, mut blank, mut result) = (0, 0, Ok(()));
         'lines: for (index, mut bits) in newlines.iter().copied().enumerate() {
@@ -71,7 +76,7 @@ impl Scanner {
                 (start, bits) = (line.end + 1, bits & (bits - 1));
                 let found = match self.parse_quickly(bytes, line.clone()) {
                     Some(found) if found.0.max(found.1.target).0 < bound => found,
-                    _ => match self.parse_by_grammar(bytes, line.clone(), states, count) {
+                    _ => match self.parse_by_grammar(bytes, line.clone(), bounds, count) {
                         Ok(Some(found)) => found,
                         Ok(None) => {
                             blank += 1;
@@ -119,7 +124,7 @@ impl Scanner {
         &mut self,
         bytes: &[u8],
         line: Range<usize>,
-        states: Option<u64>,
+        bounds: Bounds,
         index: usize,
     ) -> Result<Option<(StateId, Transition)>, Fault> {
         let (start, line) = (line.start, &bytes[line]);
@@ -127,17 +132,25 @@ impl Scanner {
             return Ok(None);
         }
         let triple = syntax::triple(line)?;
-        let source = state_id(&triple.source, states)?;
+        let source = bounds.check(&triple.source)?;
         let mut field = start + triple.source.span.end..start + triple.target.span.start;
         let target = if triple.is_error {
             // A known field must not end in the minus sign, or the quick parser would skip it.
             field.end -= 1;
             self.error_steps.push(index);
-            let (value, span) = (states.unwrap_or(0), triple.target.span);
-            state_id(&Number { value, span }, None)?
+            let (value, span) = (bounds.states.unwrap_or(0), triple.target.span);
+            Bounds {
+                states: None,
+                ..bounds
+            }
+            .check(&Number { value, span })?
         } else {
-            state_id(&triple.target, states)?
+            bounds.check(&triple.target)?
         };
+        if source.max(target) >= MOST_IDS {
+            self.wide_steps.push((index, source, target));
+        }
+        let [source, target] = [source, target].map(|number| StateId(number as u32));
         let label = self.fields.get(bytes, field.clone()).unwrap_or_else(|| {
             self.labels.push(triple.label.iter().copied());
             self.fields.insert(bytes, field)
@@ -157,21 +170,35 @@ impl Scanner {
     }
 }
 
-/// Checks the number of a state. `states` is the header's count, unless the header is ignored.
-pub(super) fn state_id(number: &Number, states: Option<u64>) -> Result<StateId, Fault> {
-    let error = match states {
-        Some(states) if number.value >= states => Error::input(format!(
-            "this state is out of range: the header gives {}, numbered from 0",
-            counted(states, "state")
-        ))
-        .with_help(read_anyway()),
-        _ if number.value >= MOST_IDS => Error::limit(format!(
-            "this state's number is past the limit of {}, which 32-bit ids set",
-            grouped(MOST_IDS - 1)
-        ))
-        .with_help("number the states from 0 with no gaps"),
-        _ => return Ok(StateId(number.value as u32)),
-    };
-    let span = number.span.clone();
-    Err(Fault { error, span })
+/// What the number of a state must keep to.
+#[derive(Clone, Copy)]
+pub(super) struct Bounds {
+    /// This is the header's count, unless the header is ignored.
+    pub(super) states: Option<u64>,
+    /// Whether a number may have more than 32 bits.
+    pub(super) is_wide: bool,
+}
+
+impl Bounds {
+    pub(super) fn check(self, number: &Number) -> Result<u64, Fault> {
+        let (most, bits) = match self.is_wide {
+            true => (MOST_WIDE_IDS, u64::BITS),
+            false => (MOST_IDS, u32::BITS),
+        };
+        let error = match self.states {
+            Some(states) if number.value >= states => Error::input(format!(
+                "this state is out of range: the header gives {}, numbered from 0",
+                counted(states, "state")
+            ))
+            .with_help(read_anyway()),
+            _ if number.value >= most => Error::limit(format!(
+                "this state's number is past the limit of {}, which {bits}-bit ids set",
+                grouped(most - 1)
+            ))
+            .with_help("number the states from 0 with no gaps"),
+            _ => return Ok(number.value),
+        };
+        let span = number.span.clone();
+        Err(Fault { error, span })
+    }
 }

@@ -12,7 +12,8 @@ use super::model::{Marking, PlaceId, TransitionId};
 use crate::base::{Context, EngineKind, Result};
 
 pub(super) use choice::{Explored, explore};
-pub(super) use hashed::{Markings, Search, markings};
+pub(crate) use hashed::Widths;
+pub(super) use hashed::{Markings, Search, first_widths, markings};
 pub(crate) use symbolic::MarkingSets;
 pub(super) use walks::walk_to_deadlock;
 

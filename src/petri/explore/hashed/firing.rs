@@ -33,7 +33,7 @@ pub(crate) struct FiringRules {
 }
 
 /// A count has outgrown the field of this place.
-pub(crate) struct Overflow(pub(super) PlaceId);
+pub(crate) struct Overflow(pub(crate) PlaceId);
 
 /// One transition's part of [`FiringRules::bounds`] and [`FiringRules::updates`].
 struct Firing {

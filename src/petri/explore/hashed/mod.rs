@@ -8,6 +8,7 @@ mod coverability;
 mod enabling;
 mod firing;
 mod space;
+mod widths;
 
 use std::mem;
 
@@ -17,20 +18,18 @@ use self::firing::{FiringRules, Overflow};
 use super::{Goal, Growth, Run};
 use crate::base::{Context, EngineKind, Result};
 use crate::explore::declined;
-use crate::explore::hashed::{Exploration, Field, Outcome, Packing, Rules, Space};
+use crate::explore::hashed::{Exploration, Outcome, Rules, Space};
 use crate::lts::StateId;
 use crate::petri::Unbounded;
 use crate::petri::model::{Model, PlaceId, TransitionId};
 
 pub(super) use space::HashedSpace;
+pub(crate) use widths::Widths;
 
 pub(in crate::petri) type Markings = Space<FiringRules>;
 
 /// A proof of unboundedness is sought at this many states, and again at each doubling.
 const FIRST_PAUSE: u64 = 256;
-
-/// Repacking this many fields in all takes no time that a user would notice.
-const FREE_REPACKING: u64 = 1 << 22;
 
 /// Lists all the markings of a net, or fails because it is unbounded.
 pub(in crate::petri) fn markings(model: &Model, context: &Context) -> Result<Markings> {
@@ -47,6 +46,18 @@ pub(in crate::petri) fn markings(model: &Model, context: &Context) -> Result<Mar
     match search.run(u64::MAX, context)? {
         Progress::Unbounded(growth) => Err(Unbounded::new(model, &growth).error()),
         Progress::Complete | Progress::Paused => Ok(search.finish()),
+    }
+}
+
+/// Returns the widths that the first markings of a net need, or fails because those markings prove it
+/// unbounded. They take a few megabytes at most.
+pub(in crate::petri) fn first_widths(model: &Model, context: &Context) -> Result<Widths> {
+    const MOST_FIELDS: u64 = 1 << 20;
+    let mut search = Search::new(model, context)?;
+    let most_states = MOST_FIELDS / model.places.len().max(16) as u64;
+    match search.run(most_states.max(FIRST_PAUSE), context)? {
+        Progress::Unbounded(growth) => Err(Unbounded::new(model, &growth).error()),
+        Progress::Complete | Progress::Paused => Ok(search.widths),
     }
 }
 
@@ -72,10 +83,8 @@ pub(super) enum Progress {
 impl<'m> Search<'m> {
     pub(super) fn new(model: &'m Model, context: &Context) -> Result<Self> {
         let widths = Widths::new(model);
-        let rules = FiringRules::new(model, widths.packing(), Commuting::new(model), context)?;
-        let initial = rules
-            .pack(&model.initial())
-            .expect("the fields are made for the initial tokens");
+        let (mut rules, initial) = widths.rules(model, context)?;
+        rules.commuting = Commuting::new(model);
         Ok(Self {
             model,
             widths,
@@ -213,66 +222,4 @@ fn transitions_to(state: StateId, exploration: &Exploration) -> Vec<TransitionId
         .collect();
     run.reverse();
     run
-}
-
-/// The number of bits that each place needs. A field of 64 bits is always enough, because a run has
-/// under 2³² steps (its states have 32-bit ids), and each step adds under 2³² tokens.
-struct Widths {
-    bits: Vec<u32>,
-    /// Building the rules anew costs about as much as repacking this many fields.
-    rebuilding: u64,
-    /// Repacking has cost this many fields since all fields were last widened together.
-    spent: u64,
-    spent_in_all: u64,
-}
-
-impl Widths {
-    fn new(model: &Model) -> Self {
-        let mut largest: Vec<u64> = (model.places.iter())
-            .map(|place| place.initial.into())
-            .collect();
-        let links = model.transitions.iter().flat_map(|each| &each.links);
-        for link in links.clone() {
-            let largest = &mut largest[link.place.index()];
-            *largest = link.gain().max(*largest);
-        }
-        Self {
-            bits: largest.into_iter().map(Field::bits_for).collect(),
-            rebuilding: 32 * links.count() as u64,
-            spent: 0,
-            spent_in_all: 0,
-        }
-    }
-
-    /// Lays out the fields, and widens them into the spare bits, which prevents most overflows.
-    fn packing(&self) -> Packing {
-        let with_floor = |floor: u32| Packing::new(self.bits.iter().map(|&bits| bits.max(floor)));
-        let tightest = with_floor(1);
-        let words = tightest.words;
-        let roomier = (2..=u64::BITS).map(with_floor);
-        let roomiest = roomier.take_while(|packing| packing.words == words).last();
-        roomiest.unwrap_or(tightest)
-    }
-
-    /// Widens the field of `place`. For each place, `used` is the bitwise or of its counts in all the
-    /// `states` that are stored.
-    fn widen(&mut self, place: PlaceId, packing: &Packing, used: &[u64], states: usize) {
-        for (bits, &used) in self.bits.iter_mut().zip(used) {
-            *bits = Field::bits_for(used).max(*bits);
-        }
-        let outgrown = Field::bits_for(packing.fields[place.index()].largest());
-        let wider = (outgrown + outgrown.div_ceil(3)).min(u64::BITS);
-        self.bits[place.index()] = wider;
-
-        // Where thousands of places overflow one after another, repacking for each is quadratic.
-        let cost = (states * self.bits.len()) as u64 + self.rebuilding;
-        self.spent += cost;
-        self.spent_in_all += cost;
-        if self.spent > FREE_REPACKING + 8 * cost {
-            self.spent = 0;
-            for bits in &mut self.bits {
-                *bits = (*bits).max(wider.min(*bits + 1));
-            }
-        }
-    }
 }

@@ -1,0 +1,149 @@
+//! Takes the shares of one process from an .aut file.
+//!
+//! Every process reads the whole file, and keeps only the transitions that leave its own states. So a
+//! gzipped file needs no index, and all processes number the labels alike. A state's key is its number.
+
+use std::ops::Range;
+
+use super::exchange::Peers;
+use super::generate::intern_all;
+use super::ids::{GlobalId, Step, WorkerId, require_local_ids};
+use super::share::{INITIAL_KEY, Share, reserve_gently};
+use crate::base::input::Input;
+use crate::base::{Context, Result};
+use crate::explore::hashed::hash;
+use crate::graph::Adjacency;
+use crate::lts::aut::{self, Outline};
+use crate::lts::{AutOptions, Interner, LabelId, Labels, StateId};
+
+/// Gives each worker runs of consecutive states. Most tools number neighbours closely, so many
+/// transitions then stay within one worker.
+#[derive(Clone, Copy, Default)]
+struct Deal {
+    /// A run has 2 to the power of this many states.
+    shift: u32,
+    workers: u64,
+}
+
+impl Deal {
+    /// `states` is the header's count. Each worker gets some dozens of runs at least.
+    fn new(states: u64, workers: usize) -> Self {
+        let run = (states / 32 / workers as u64).clamp(1, 1 << 16);
+        Self {
+            shift: run.ilog2(),
+            workers: workers as u64,
+        }
+    }
+
+    #[inline]
+    fn owner(self, state: u64) -> WorkerId {
+        // Each round of the deal starts at a random worker, in case the numbers have regular gaps.
+        let run = state >> self.shift;
+        let first = hash(&[run / self.workers]) >> u32::BITS;
+        WorkerId(((first + run % self.workers) % self.workers) as u32)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Transition {
+    source: StateId,
+    label: LabelId,
+    /// This is the number that the file gives, and later the global id.
+    target: u64,
+}
+
+/// The transitions of one worker, as the file has them.
+#[derive(Default)]
+pub(super) struct Part {
+    pub(super) outline: Outline,
+    deal: Deal,
+    /// This has the number that the file gives to each state.
+    states: Interner<StateId, u64>,
+    transitions: Vec<Transition>,
+}
+
+/// The labels of a file, and the id there of each label that a [`Part`] has.
+pub(super) type FileLabels = (Labels, Vec<LabelId>);
+
+/// Reads the parts of the workers `own`, out of `workers` in all.
+pub(super) fn read(
+    input: Input<'_>,
+    options: &AutOptions,
+    (own, workers): (Range<usize>, usize),
+    context: &Context,
+) -> Result<(Vec<Part>, FileLabels)> {
+    let mut parts: Vec<Part> = own.clone().map(|_| Part::default()).collect();
+    // Transitions nearly always come sorted by source, so most need no look-up.
+    let mut last: Option<(u64, Option<(usize, StateId)>)> = None;
+    let keep = |claimed: u64, lines: &[aut::Line]| {
+        let deal = Deal::new(claimed, workers);
+        for &(source, label, target) in lines {
+            last = last.filter(|&(number, _)| number == source);
+            let (_, place) = *last.get_or_insert_with(|| {
+                let owner = Some(deal.owner(source).index()).filter(|owner| own.contains(owner));
+                let part = owner.map(|owner| owner - own.start);
+                (source, part.map(|part| (part, parts[part].intern(source))))
+            });
+            if let Some((part, source)) = place {
+                let transitions = &mut parts[part].transitions;
+                reserve_gently(transitions, 1);
+                transitions.push(Transition {
+                    source,
+                    label,
+                    target,
+                });
+            }
+        }
+        (parts.iter())
+            .try_for_each(|part| require_local_ids(2 * part.transitions.len(), "transitions"))
+    };
+    let (outline, labels) = aut::read_lines(input, options, keep, context)?;
+    for part in &mut parts {
+        (part.outline, part.deal) = (outline, Deal::new(outline.claimed, workers));
+    }
+    Ok((parts, labels))
+}
+
+impl Part {
+    fn intern(&mut self, number: u64) -> StateId {
+        self.states
+            .intern_hashed(&[number], hash(&[number]) as u32)
+            .0
+    }
+
+    /// Asks the owner of each target for its id. `labels` has the new id of each label.
+    pub(super) fn into_share(mut self, labels: &[LabelId], peers: &mut Peers<'_>) -> Result<Share> {
+        let (own, deal, initial) = (peers.own(), self.deal, self.outline.initial);
+        if deal.owner(initial) == own {
+            self.intern(initial);
+        }
+        peers.look_up_all(
+            &mut self.transitions,
+            |transition| (deal.owner(transition.target), transition.target),
+            |numbers, ids| intern_all(&mut self.states, numbers, 1, own, ids),
+            |transition, id| transition.target = id,
+        );
+        require_local_ids(self.states.len(), "states")?;
+        let numbers = (0..self.states.len()).map(|state| self.states.get(StateId::new(state))[0]);
+        let key = |number: u64| {
+            if number == initial {
+                INITIAL_KEY
+            } else {
+                number + 1
+            }
+        };
+        let keys: Vec<u64> = numbers.map(key).collect();
+        drop(self.states);
+        let steps = self.transitions.iter().map(|transition| {
+            let label = labels[transition.label.index()];
+            (
+                transition.source,
+                Step::new(label, GlobalId(transition.target)),
+            )
+        });
+        Ok(Share {
+            rows: Adjacency::from_pairs(keys.len(), steps),
+            keys: keys.into(),
+        })
+    }
+}

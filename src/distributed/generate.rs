@@ -1,0 +1,216 @@
+//! Generates the LTS of a yard or a Petri net, breadth first.
+//!
+//! A marking belongs to the worker that its hash picks. A worker fires its markings by the rules of the
+//! hashed engine, and asks the owner of each successor for its id. A state's key is its rank by depth,
+//! then hash, then marking, which the workers can count without moving anything.
+
+use std::ops::Range;
+
+use super::exchange::{Peers, owner_of_hash};
+use super::ids::{GlobalId, Step, WorkerId, require_local_ids};
+use super::share::{Share, reserve_gently};
+use crate::base::{Context, Result};
+use crate::explore::TrainRules;
+use crate::explore::hashed::{ANY_WIDTH, Rules, Successors, hash};
+use crate::graph::{Adjacency, Table};
+use crate::lts::{Interner, LabelId, StateId};
+use crate::net::Net;
+use crate::petri::Widths;
+use crate::petri::model::{Model, PlaceId};
+
+/// `labels` has the label of each event.
+pub(super) fn yard(
+    net: &Net,
+    labels: &[LabelId],
+    peers: &mut Peers<'_>,
+    context: &Context,
+) -> Result<Share> {
+    let rules = TrainRules::new(net);
+    let mut search = Search::new(&rules, &rules.start(), labels, peers);
+    search.run(|never| match never {}, peers, context)?;
+    Ok(search.into_share())
+}
+
+/// When a count outgrows its field, every marking changes its hash and so its owner. The search then
+/// starts again with wider fields.
+pub(super) fn petri_net(
+    model: &Model,
+    mut widths: Widths,
+    labels: &[LabelId],
+    peers: &mut Peers<'_>,
+    context: &Context,
+) -> Result<Share> {
+    loop {
+        let (rules, start) = widths.rules(model, context)?;
+        let mut search = Search::new(&rules, &start, labels, peers);
+        let Some(place) = search.run(|overflow| overflow.0.0.into(), peers, context)? else {
+            return Ok(search.into_share());
+        };
+        let used = peers.gather(&search.used_bits());
+        let used = (0..start.len()).map(|word| used.iter().fold(0, |bits, own| bits | own[word]));
+        widths.widen_packed(
+            PlaceId(place as u32),
+            &rules,
+            &Vec::from_iter(used),
+            search.total,
+        );
+    }
+}
+
+struct Search<'r, R: Rules> {
+    rules: &'r R,
+    labels: &'r [LabelId],
+    scratch: R::Scratch,
+    markings: Interner<StateId, u64>,
+    offsets: Vec<u32>,
+    steps: Vec<Step>,
+    keys: Table<StateId, u64>,
+    /// All workers together have given keys to this many states.
+    total: u64,
+}
+
+impl<'r, R: Rules> Search<'r, R> {
+    fn new(rules: &'r R, start: &[u64], labels: &'r [LabelId], peers: &Peers<'_>) -> Self {
+        let mut markings = Interner::default();
+        if owner_of_hash(hash(start), peers.count()) == peers.own() {
+            markings.intern_hashed(start, hash(start) as u32);
+        }
+        Self {
+            rules,
+            labels,
+            scratch: rules.scratch(),
+            markings,
+            offsets: vec![0],
+            steps: Vec::new(),
+            keys: Table::default(),
+            total: 0,
+        }
+    }
+
+    /// Explores all, or stops after the first level where the rules have a fault. It then returns the
+    /// least `code` of that level's faults, which is the same for any number of workers.
+    fn run(
+        &mut self,
+        code: impl Fn(R::Fault) -> u64,
+        peers: &mut Peers<'_>,
+        context: &Context,
+    ) -> Result<Option<u64>> {
+        const NO_FAULT: u64 = u64::MAX;
+        context.phase("exploring", "states");
+        let mut fault = NO_FAULT;
+        loop {
+            let level = self.keys.len()..self.markings.len();
+            let reports = peers.gather(&[level.len() as u64, fault]);
+            let least_fault = reports.iter().map(|report| report[1]).min();
+            if let Some(fault) = least_fault.filter(|&fault| fault != NO_FAULT) {
+                return Ok(Some(fault));
+            }
+            let count = |reports: &[Vec<u64>]| reports.iter().map(|report| report[0]).sum::<u64>();
+            let size @ 1.. = count(&reports) else {
+                return Ok(None);
+            };
+            self.add_keys(
+                level.clone(),
+                self.total + count(&reports.as_slice()[..peers.own().index()]),
+            );
+            self.total += size;
+            self.expand(level, |found| fault = fault.min(code(found)), peers)?;
+            context.advance(size);
+        }
+    }
+
+    fn add_keys(&mut self, level: Range<usize>, first: u64) {
+        let marking = |state: StateId| self.markings.get(state);
+        let states = level.clone().map(StateId::new);
+        let mut order: Vec<(u64, StateId)> = states.map(|id| (hash(marking(id)), id)).collect();
+        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| marking(a.1).cmp(marking(b.1))));
+        reserve_gently(&mut self.keys, level.len());
+        self.keys.resize(level.end, 0);
+        for (key, (_, state)) in (first..).zip(order) {
+            self.keys[state] = key;
+        }
+    }
+
+    /// Adds the transitions of the states of one `level`, and the states that they lead to.
+    fn expand(
+        &mut self,
+        mut level: Range<usize>,
+        mut report: impl FnMut(R::Fault),
+        peers: &mut Peers<'_>,
+    ) -> Result<()> {
+        let (own, workers, words) = (peers.own(), peers.count(), self.rules.words());
+        let (mut successors, mut labels) = (Successors::default(), Vec::new());
+        reserve_gently(&mut self.offsets, level.len());
+        loop {
+            while !peers.outbox.is_full()
+                && let Some(state) = level.next()
+            {
+                let marking = self.markings.get(StateId::new(state));
+                successors.clear();
+                match (self.rules).successors::<ANY_WIDTH>(
+                    marking,
+                    None,
+                    &mut self.scratch,
+                    &mut successors,
+                ) {
+                    Ok(()) => successors.iter(words).for_each(|(event, target)| {
+                        labels.push(self.labels[event.index()]);
+                        (peers.outbox).ask(owner_of_hash(hash(target), workers), target);
+                    }),
+                    Err(fault) => report(fault),
+                }
+                require_local_ids(self.steps.len() + labels.len(), "transitions")?;
+                self.offsets.push((self.steps.len() + labels.len()) as u32);
+            }
+            let targets = peers.answer(!level.is_empty(), |markings, ids| {
+                intern_all(&mut self.markings, markings, words, own, ids);
+            });
+            require_local_ids(2 * self.markings.len(), "states")?;
+            reserve_gently(&mut self.steps, labels.len());
+            let steps = labels.drain(..).zip(targets.words);
+            (self.steps).extend(steps.map(|(label, target)| Step::new(label, GlobalId(target))));
+            if !targets.is_anyone_busy {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Returns the bitwise or of this worker's markings.
+    fn used_bits(&self) -> Vec<u64> {
+        let mut used = vec![0; self.rules.words()];
+        for marking in (0..self.markings.len()).map(|id| self.markings.get(StateId::new(id))) {
+            (used.iter_mut().zip(marking)).for_each(|(used, word)| *used |= word);
+        }
+        used
+    }
+
+    fn into_share(mut self) -> Share {
+        self.offsets.shrink_to_fit();
+        self.steps.shrink_to_fit();
+        self.keys.shrink_to_fit();
+        Share {
+            rows: Adjacency::from_parts(self.offsets, self.steps),
+            keys: self.keys,
+        }
+    }
+}
+
+/// Finds or adds states that have `words` words each, and appends their global ids to `ids`.
+pub(super) fn intern_all(
+    states: &mut Interner<StateId, u64>,
+    all: &[u64],
+    words: usize,
+    own: WorkerId,
+    ids: &mut Vec<u64>,
+) {
+    const PREFETCHED: usize = 64;
+    let (mut hashes, mut places) = (Vec::new(), Vec::new());
+    for batch in all.chunks(PREFETCHED * words) {
+        hashes.clear();
+        hashes.extend(batch.chunks_exact(words).map(|state| hash(state) as u32));
+        states.prefetch(hashes.iter().copied(), &mut places);
+        for (state, &hash) in batch.chunks_exact(words).zip(&hashes) {
+            ids.push(GlobalId::new(own, states.intern_hashed(state, hash).0).0);
+        }
+    }
+}

@@ -1,0 +1,291 @@
+//! Signature refinement across workers, after Blom and Orzan (STTT 7, 2005), with the inductive
+//! signatures of Blom and van de Pol (PDMC 2009) for hidden steps.
+//!
+//! Each transition holds the block of its target, so a worker reads a state's signature without
+//! asking anybody. A round puts the states of each block into [groups](signatures) by signature, and
+//! [splits](split) the block. A state that moves then tells the transitions that lead to it.
+//!
+//! Most rounds look only at the *dirty* states: those with a transition to a state that has just
+//! moved, and those that inert steps lead to them from. A dirty state names a new block and a clean
+//! one does not, so the clean states of a block stay together, and keep its id.
+
+mod incoming;
+mod lists;
+mod messages;
+mod signatures;
+mod split;
+
+use std::mem;
+
+use bitvec::vec::BitVec;
+
+use self::incoming::{Address, Incoming};
+use self::lists::List;
+use self::signatures::{Groups, SignatureId};
+use super::exchange::{Outbox, Peers};
+use super::frontier::{CHUNK, Frontier};
+use super::ids::{GlobalId, Step, WorkerId, local};
+use super::share::{Images, Share};
+use crate::base::{Context, Result, prefetch, typed_id};
+use crate::explore::hashed::hash;
+use crate::graph::{Adjacency, Id, Table, impl_id};
+use crate::lts::{LabelId, StateId};
+
+typed_id! {
+    /// A block, among those whose size one worker keeps.
+    BlockId
+}
+
+impl_id!(BlockId);
+
+/// A large round takes the blocks in this many batches, so that fewer signatures are held at once.
+const BATCHES: u64 = 4;
+
+/// A round is large if the round before moved this many states for each worker.
+const LARGE_ROUND: u64 = if cfg!(test) { 4 } else { 1 << 16 };
+
+/// The result of [`quotient`].
+pub(super) struct Refined {
+    pub(super) quotient: Share,
+    pub(super) rounds: u64,
+}
+
+/// Builds the quotient under the coarsest bisimulation. If `has_inert_steps`, that is a branching
+/// bisimulation, and the LTS must have no cycle of hidden steps.
+pub(super) fn quotient(
+    mut share: Share,
+    has_inert_steps: bool,
+    peers: &mut Peers<'_>,
+    context: &Context,
+) -> Result<Refined> {
+    let [states] = peers.sum([share.rows.node_count() as u64]);
+    let mut refinement = Refinement::new(&mut share, states, has_inert_steps, peers)?;
+    let (mut rounds, mut waste, mut is_full, mut batches) = (0, 0, true, 1);
+    loop {
+        rounds += 1;
+        let split = refinement.round(is_full, batches, peers)?;
+        let owned = refinement.sizes.len() as u64;
+        let [moved, wasted, blocks] = peers.sum([split.moved.len() as u64, split.waste, owned]);
+        context.advance(1);
+        if moved == 0 {
+            break;
+        }
+        // In a round where every state is dirty, the largest group of each block keeps its id. That
+        // ends a run of rounds in which a few clean states make the many others move.
+        waste += wasted;
+        is_full = moved > states / 8 || waste > states / 4;
+        waste = if is_full { 0 } else { waste };
+        let is_large = moved >= LARGE_ROUND * peers.count() as u64;
+        // Inert steps are followed faster in one batch, so that is kept while signatures are few.
+        let is_crowded = !has_inert_steps || blocks > states / 32;
+        batches = if is_large && is_crowded { BATCHES } else { 1 };
+        refinement.announce(&split.moved, is_full, peers);
+    }
+    let images = refinement.into_blocks();
+    let hidden_loop = (!has_inert_steps).then_some(LabelId::HIDDEN);
+    let quotient = share.merged(&images, hidden_loop, peers)?;
+    Ok(Refined { quotient, rounds })
+}
+
+/// All that a message about a state needs lies together, since each look at memory is slow.
+#[derive(Clone, Copy)]
+struct State {
+    block: GlobalId,
+    /// This many inert steps lead to dirty states that have no group yet.
+    pending: u32,
+    /// This is the state's signature in the current round, once that is known.
+    signature: SignatureId,
+    /// The first inert step leads to this group, and the others to it or to the `other_groups`.
+    first_group: GlobalId,
+    other_groups: List,
+}
+
+/// What the rounds of one worker share.
+struct Refinement<'s> {
+    has_inert_steps: bool,
+    /// The target of each step is a block.
+    rows: &'s mut Adjacency<StateId, Step>,
+    incoming: Incoming,
+    states: Table<StateId, State>,
+    /// A state that is alone in its block needs no signature ever again.
+    is_alone: BitVec,
+    dirty: Dirty,
+    /// This has the size of each block that this worker owns.
+    sizes: Table<BlockId, u64>,
+}
+
+/// The states that need a new signature.
+struct Dirty {
+    is_marked: BitVec,
+    states: Vec<StateId>,
+}
+
+impl Dirty {
+    /// Marks `state`, and says whether it was clean.
+    #[inline]
+    fn mark(&mut self, state: StateId) -> bool {
+        let is_new = !self.is_marked.replace(state.index(), true);
+        self.states.extend(is_new.then_some(state));
+        is_new
+    }
+}
+
+/// What a round has changed on one worker.
+#[derive(Default)]
+struct Split {
+    moved: Vec<StateId>,
+    /// This many states had to move although their group was the largest part of its block.
+    waste: u64,
+}
+
+impl<'s> Refinement<'s> {
+    /// Starts with all `total` states in one block.
+    fn new(
+        share: &'s mut Share,
+        total: u64,
+        has_inert_steps: bool,
+        peers: &mut Peers<'_>,
+    ) -> Result<Self> {
+        let (own, count) = (peers.own(), share.rows.node_count());
+        let incoming = Incoming::new(share, peers)?;
+        let block = GlobalId::new(WorkerId(0), BlockId(0));
+        for step in share.rows.all_edges_mut() {
+            *step = step.with_target(block);
+        }
+        let start = State {
+            block,
+            pending: 0,
+            signature: SignatureId::NONE,
+            first_group: GlobalId::NONE,
+            other_groups: List::NONE,
+        };
+        Ok(Self {
+            has_inert_steps,
+            incoming,
+            rows: &mut share.rows,
+            states: Table::filled(start, count),
+            is_alone: BitVec::repeat(false, count),
+            dirty: Dirty {
+                is_marked: BitVec::repeat(false, count),
+                states: Vec::new(),
+            },
+            sizes: Table::filled(total, usize::from(own == block.owner())),
+        })
+    }
+
+    /// Splits the blocks that have dirty states. In a full round every state is dirty.
+    fn round(&mut self, is_full: bool, batches: u64, peers: &mut Peers<'_>) -> Result<Split> {
+        if is_full {
+            self.mark_all_dirty();
+        } else if self.has_inert_steps {
+            self.mark_inert_predecessors(peers);
+        }
+        let mut dirty = mem::take(&mut self.dirty.states);
+        (dirty.iter()).for_each(|state| self.dirty.is_marked.set(state.index(), false));
+        // The transitions are read far faster in order.
+        dirty.sort_unstable();
+        let mut lists = vec![Vec::new(); batches as usize];
+        for state in dirty {
+            lists[(hash(&[self.states[state].block.0]) % batches) as usize].push(state);
+        }
+        let mut split = Split::default();
+        for batch in lists {
+            let groups = Groups::of(&batch, self, peers)?;
+            self.split(&batch, &groups, &mut split, peers)?;
+        }
+        Ok(split)
+    }
+
+    fn mark_all_dirty(&mut self) {
+        self.dirty.states = self.is_alone.iter_zeros().map(StateId::new).collect();
+        if self.has_inert_steps {
+            for &id in &self.dirty.states {
+                let (state, steps) = (&mut self.states[id], self.rows.row(id).iter());
+                let inert = Step::new(LabelId::HIDDEN, state.block);
+                state.pending = steps.filter(|&&step| step == inert).count() as u32;
+            }
+        }
+    }
+
+    /// Marks the states that inert steps lead from to a dirty one, and counts those steps.
+    fn mark_inert_predecessors(&mut self, peers: &mut Peers<'_>) {
+        let mut queue: Frontier = self.dirty.states.iter().copied().collect();
+        while let Some(inbox) = peers.spread(&mut queue, |states, outbox| {
+            (states.iter()).for_each(|state| prefetch(&self.states, state.index()));
+            self.incoming.prefetch(states);
+            for &state in states {
+                for address in self.incoming.hidden(state) {
+                    outbox.send(address.owner(), &[address.0, self.states[state].block.0]);
+                }
+            }
+        }) {
+            for chunk in inbox
+                .packets()
+                .flat_map(|(_, words)| words.as_chunks().0.chunks(CHUNK))
+            {
+                (chunk.iter()).for_each(|&[address, _]| {
+                    prefetch(&self.states, local::<StateId>(address).index())
+                });
+                for &[address, block] in chunk {
+                    let source = self.incoming.source(Address(address).segment());
+                    if self.states[source].block.0 == block {
+                        self.states[source].pending += 1;
+                        if self.dirty.mark(source) {
+                            queue.push(source);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Writes the new blocks of the states that have `moved` into the transitions that lead to them.
+    /// Their sources become dirty, unless all states are about to be.
+    fn announce(&mut self, moved: &[StateId], is_full: bool, peers: &mut Peers<'_>) {
+        let send = |states: &[StateId], outbox: &mut Outbox| {
+            self.incoming.prefetch(states);
+            for &state in states {
+                for address in self.incoming.all(state) {
+                    outbox.send(address.owner(), &[address.0, self.states[state].block.0]);
+                }
+            }
+        };
+        let mut edges = Vec::new();
+        peers.scatter_packets(moved.chunks(CHUNK), send, |_, words| {
+            for chunk in words.as_chunks().0.chunks(CHUNK) {
+                edges.clear();
+                edges.extend(
+                    chunk
+                        .iter()
+                        .map(|&[address, _]| self.incoming.edge(Address(address), self.rows)),
+                );
+                for (edge, &[address, _]) in edges.iter().zip(chunk) {
+                    prefetch(self.rows.all_edges(), edge.index());
+                    if !is_full {
+                        prefetch(&self.states, local::<StateId>(address).index());
+                    }
+                }
+                for (edge, &[address, block]) in edges.iter().zip(chunk) {
+                    let step = &mut self.rows.all_edges_mut()[edge.index()];
+                    *step = step.with_target(GlobalId(block));
+                    if !is_full {
+                        let source = self.incoming.source(Address(address).segment());
+                        let inert = Step::new(LabelId::HIDDEN, self.states[source].block);
+                        let is_inert = self.has_inert_steps && *step == inert;
+                        if !is_inert && !self.is_alone[source.index()] {
+                            self.dirty.mark(source);
+                        }
+                    }
+                }
+            }
+        });
+    }
+
+    fn into_blocks(self) -> Images {
+        drop(self.incoming);
+        Images {
+            of: self.states.iter().map(|state| state.block).collect(),
+            owned: self.sizes.len(),
+        }
+    }
+}

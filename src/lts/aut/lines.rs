@@ -1,0 +1,112 @@
+//! Reads an .aut file of any size without holding it, for a caller that keeps only a part.
+
+use super::AutOptions;
+use super::body::{Claims, Destination, read_body};
+use super::hidden::{self, Unsettled};
+use super::read::note_error_state;
+use super::scan::{MOST_WIDE_IDS, Scanner};
+use crate::base::input::Input;
+use crate::base::{Context, Result};
+use crate::lts::builder::{chosen_state, most_states};
+use crate::lts::{LabelId, Labels, Lts, StateId};
+
+/// A transition, as its source, its label and its target. The numbers are the file's own.
+pub(crate) type Line = (u64, LabelId, u64);
+
+/// A [`Line`] gives LTSA's error state this number, since its real one is known only at the end.
+const ERROR_STATE: u64 = MOST_WIDE_IDS;
+
+/// What a file says besides its transitions and labels.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outline {
+    pub(crate) initial: u64,
+    /// This is the header's count of states, or 0 if it has none.
+    pub(crate) claimed: u64,
+    /// An [`Lts`] of the file has this many states, unless it leaves out those that are never mentioned.
+    pub(crate) states: Option<u64>,
+}
+
+/// Calls `visit` with the header's count of states and the lines of one block after another. Returns
+/// the table of labels too, with the id there of each label that `visit` was given.
+pub(crate) fn read_lines(
+    input: Input<'_>,
+    options: &AutOptions,
+    visit: impl FnMut(u64, &[Line]) -> Result<()> + Send,
+    context: &Context,
+) -> Result<(Outline, (Labels, Vec<LabelId>))> {
+    let name = input.name().to_owned();
+    let start = |labels, claims: &Claims| Visiting {
+        visit,
+        labels,
+        claimed: claims.states,
+        lines: Vec::new(),
+        transitions: 0,
+        mentioned: 0,
+        has_error_state: false,
+    };
+    let (read, claims) = read_body(input, options.ignore_header, start, context)
+        .map_err(|error| error.in_file(&name))?;
+    let ordinary = claims.state_count(read.mentioned);
+    let states = ordinary.saturating_add(read.has_error_state.into());
+    if read.has_error_state {
+        note_error_state(&name, ordinary, context);
+    }
+    let chosen = (options.initial.as_deref())
+        .map(|chosen| chosen_state(chosen, 0, states.min(MOST_WIDE_IDS)));
+    let outline = Outline {
+        initial: match chosen.transpose().map_err(|error| error.in_file(&name))? {
+            Some(chosen) if chosen == ordinary => ERROR_STATE,
+            chosen => chosen.unwrap_or(claims.initial),
+        },
+        claimed: claims.states,
+        states: (states <= most_states(read.transitions)).then_some(states),
+    };
+
+    // The loops of one state show what becomes of each label once the dialect is settled.
+    let ids: Vec<LabelId> = read.labels.ids().collect();
+    let (lts, options) = (Lts::of_loops(read.labels, &ids), options.clone());
+    let settled = hidden::settle_alone(Unsettled { lts, name, options }, context);
+    let ids = settled
+        .outgoing(StateId(0))
+        .iter()
+        .map(|step| step.label)
+        .collect();
+    Ok((outline, (settled.labels, ids)))
+}
+
+struct Visiting<V> {
+    visit: V,
+    labels: Labels,
+    claimed: u64,
+    lines: Vec<Line>,
+    transitions: u64,
+    /// This is one more than the highest state number so far.
+    mentioned: u64,
+    has_error_state: bool,
+}
+
+impl<V: FnMut(u64, &[Line]) -> Result<()> + Send> Destination for Visiting<V> {
+    const IS_WIDE: bool = true;
+
+    fn labels(&mut self) -> &mut Labels {
+        &mut self.labels
+    }
+
+    fn append(&mut self, scanner: &Scanner) -> Result<()> {
+        let pairs = scanner.sources.iter().zip(&scanner.transitions);
+        self.lines.clear();
+        (self.lines).extend(
+            pairs.map(|(source, step)| (source.0.into(), step.label, step.target.0.into())),
+        );
+        for &(index, source, target) in &scanner.wide_steps {
+            (self.lines[index].0, self.lines[index].2) = (source, target);
+        }
+        let ends = self.lines.iter().map(|line| line.0.max(line.2) + 1);
+        self.mentioned = ends.fold(self.mentioned, u64::max);
+        for &index in &scanner.error_steps {
+            (self.lines[index].2, self.has_error_state) = (ERROR_STATE, true);
+        }
+        self.transitions += self.lines.len() as u64;
+        (self.visit)(self.claimed, &self.lines)
+    }
+}
