@@ -174,3 +174,27 @@ fn replacement(folder: &Path, old: &File) -> Option<(Temporary, File)> {
 fn replacement(_folder: &Path, _old: &File) -> Option<(Temporary, File)> {
     None
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::super::Batch;
+
+    #[test]
+    fn a_target_that_has_grown_is_cut_back_if_another_cannot_be_written() {
+        let folder = tempfile::tempdir().unwrap();
+        let [first, second] = ["first", "second"].map(|name| folder.path().join(name));
+        fs::write(&first, "old").unwrap();
+        fs::hard_link(&first, &second).unwrap();
+        let mut batch = Batch::default();
+        for path in [&first, &second] {
+            let added = batch.add(path, |out| Ok(out.write_all(b"new and longer")?));
+            added.unwrap();
+        }
+        fs::remove_file(&second).unwrap();
+        assert!(batch.commit().unwrap_err().to_string().contains("second"));
+        assert_eq!(fs::read_to_string(&first).unwrap(), "old");
+        assert_eq!(fs::read_dir(&folder).unwrap().count(), 1);
+    }
+}
