@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::names_in;
-use crate::support::{self, sample, stdout, yardnet};
+use crate::support::{sample, stdout, yardnet};
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
@@ -104,7 +104,7 @@ fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
         {
             let lines: Vec<&str> = entry.lines().collect();
             let script = format!("yardnet() {{ \"$0\" \"$@\"; }}; exec 2>&1; {}", lines[0]);
-            let run = support::shell(&script)
+            let run = crate::support::shell(&script)
                 .current_dir(&folder)
                 .output()
                 .unwrap();
@@ -135,7 +135,8 @@ fn every_link_in_the_manual_leads_to_a_file() {
         for link in fs::read_to_string(&page).unwrap().split("](").skip(1) {
             let target = link.split([')', '#']).next().unwrap();
             assert!(
-                target.contains("://")
+                target.is_empty()
+                    || target.contains("://")
                     || page
                         .with_file_name(target)
                         .metadata()

@@ -27,11 +27,12 @@ fn listing(folder: impl AsRef<Path>) -> Vec<String> {
 fn companions_go_beside_the_model() {
     let folder = TempDir::new().unwrap();
     fs::create_dir(folder.path().join("à b")).unwrap();
-    let args = ["--to", "mcrl2", "-o", "à b/my é.mcrl2"];
-    let files = ["my é.mcrl2", "my é_no_deadlock.mcf", "my é_holds.mcf"];
+    let files = ["my é.mcrl2", "my é_no_deadlock.mcf", "my é_holds.mcf"]
+        .map(|name| format!("à b{}{name}", std::path::MAIN_SEPARATOR));
+    let args = ["--to", "mcrl2", "-o", &files[0]];
     assert_eq!(
         json(&mut export(MIXED, &folder, &args)),
-        json!({"format": "mcrl2", "files": files.map(|name| format!("à b/{name}"))})
+        json!({"format": "mcrl2", "files": files})
     );
     assert_eq!(listing(folder.path().join("à b")).len(), 3);
     let model = fs::read_to_string(folder.path().join("à b/my é.mcrl2")).unwrap();
