@@ -1,19 +1,10 @@
 //! Stops promptly on Ctrl-C or `kill`, and leaves no partial file.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use signal_hook::consts::{self, SIGINT, SIGTERM};
-use signal_hook::flag;
-
 use super::progress;
 use crate::base::output::{self, STOP_SIGNAL};
-
-#[cfg(unix)]
-const STOPPING: [i32; 3] = [SIGINT, SIGTERM, consts::SIGHUP];
-#[cfg(windows)]
-const STOPPING: [i32; 3] = [SIGINT, SIGTERM, consts::SIGBREAK];
 
 /// Where a handler cannot be set, the signal still stops the process, and no target is half written.
 pub(super) fn watch() {
@@ -23,16 +14,32 @@ pub(super) fn watch() {
             obey();
         }
     });
-    if watcher.is_err() {
-        return;
+    if watcher.is_ok() {
+        catch();
     }
+}
+
+#[cfg(unix)]
+fn catch() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::flag;
+    use std::sync::Arc;
+
     // A shell shields a background job from SIGINT by ignoring it, and `nohup` does so for SIGHUP.
-    for signal in STOPPING.into_iter().filter(|&signal| !is_ignored(signal)) {
-        let _ = flag::register_usize(signal, Arc::clone(&STOP_SIGNAL), signal as usize);
+    for signal in [SIGINT, SIGTERM, SIGHUP] {
+        if !is_ignored(signal) {
+            let _ = flag::register_usize(signal, Arc::clone(&STOP_SIGNAL), signal as usize);
+        }
     }
     // Caught and ignored, this turns a file-size limit into an ordinary write error.
-    #[cfg(unix)]
-    let _ = flag::register(consts::SIGXFSZ, Arc::default());
+    let _ = flag::register(SIGXFSZ, Arc::default());
+}
+
+/// This takes Ctrl-C and Ctrl-Break from the console, since the C runtime's imitation of signals
+/// crashes under Wine. Windows calls no handler in a process that was started with Ctrl-C turned off.
+#[cfg(windows)]
+fn catch() {
+    let _ = ctrlc::set_handler(|| STOP_SIGNAL.store(libc::SIGINT as usize, Ordering::SeqCst));
 }
 
 #[cfg(unix)]
@@ -47,12 +54,6 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-/// Windows calls no handler in a process that was started with Ctrl-C turned off.
-#[cfg(windows)]
-fn is_ignored(_signal: i32) -> bool {
-    false
-}
-
 /// Ends the process if a signal has asked for that. It dies by the signal, so that a shell's loop
 /// stops with it.
 pub(super) fn obey() {
@@ -61,12 +62,18 @@ pub(super) fn obey() {
         let _no_more_files = output::abandon();
         #[cfg(feature = "distributed")]
         crate::distributed::abandon("was interrupted", None);
-        if cfg!(windows) {
-            // The C runtime's own handler would exit with 3, which here means a resource limit.
-            const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
-            std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed());
-        }
-        let _ = signal_hook::low_level::emulate_default_handler(signal);
-        std::process::exit(128 + signal);
+        die_by(signal);
     }
+}
+
+#[cfg(unix)]
+fn die_by(signal: i32) -> ! {
+    let _ = signal_hook::low_level::emulate_default_handler(signal);
+    std::process::exit(128 + signal)
+}
+
+#[cfg(windows)]
+fn die_by(_signal: i32) -> ! {
+    const STATUS_CONTROL_C_EXIT: u32 = 0xC000_013A;
+    std::process::exit(STATUS_CONTROL_C_EXIT.cast_signed())
 }

@@ -7,7 +7,6 @@
 use std::io::{self, Write};
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
-use std::sync::Arc;
 use std::time::Duration;
 
 /// This first argument makes the binary act as the second copy. The folder follows it.
@@ -52,9 +51,12 @@ pub(crate) fn clean_up_if_asked() -> bool {
         return false;
     }
     // A signal that is sent to every yardnet process must leave this one to do its job.
+    #[cfg(unix)]
     for &signal in signal_hook::consts::TERM_SIGNALS {
-        let _ = signal_hook::flag::register(signal, Arc::default());
+        let _ = signal_hook::flag::register(signal, std::sync::Arc::default());
     }
+    #[cfg(windows)]
+    let _ = ctrlc::set_handler(|| {});
     let last = io::stdin().lines().map_while(Result::ok).last();
     if let Some(program) = last.and_then(|line| line.parse().ok()) {
         kill_with_children(program);
