@@ -387,3 +387,22 @@ proptest! {
         prop_assert_eq!(&lists[0], &lists[1]);
     }
 }
+
+#[test]
+fn an_arrow_marks_the_start_even_where_the_states_show_no_text_or_no_outline() {
+    for defaults in ["label=\"\"", "shape=plaintext"] {
+        let text =
+            format!("digraph {{ node [{defaults}] i [shape=point] i -> b; a -> b [label=x] }}");
+        let (lts, notes) = read_dot(text);
+        assert_eq!((lts.state_count(), lts.initial().index()), (2, 0));
+        assert_eq!((&*outline(&lts), &*notes), ("1 x 0", ""));
+    }
+}
+
+#[test]
+fn the_escapes_for_names_are_filled_in_for_each_edge() {
+    let (lts, _) = read_dot(
+        r#"digraph g { __start0 -> a; a -> b -> a [label="\G:\T,\H"]; b -> b [label="\E\\T"] }"#,
+    );
+    assert_eq!(outline(&lts), r"0 g:a,b 1, 1 g:b,a 0, 1 b->b\T 1");
+}

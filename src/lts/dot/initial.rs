@@ -123,18 +123,20 @@ impl Marks {
 }
 
 /// A marker has no edge into it. LearnLib and AALpy call it `__start0`. Under any other name, it
-/// must lack an outline or a text, and have only unlabelled edges to nodes that have both.
+/// must have only unlabelled edges, to nodes that show more of a text and an outline than it does.
 fn markers(graph: &Graph<'_>) -> Table<NodeId, bool> {
     let is_named = |node: &Node<'_>| node.name.contains("__start");
-    let is_unseen = |node: &Node<'_>| {
+    let parts_shown = |node: &Node<'_>| {
         let shape = node.attributes.text(Key::Shape);
+        if shape == "point" || node.attributes.has_style("invis") {
+            return 0;
+        }
         let label = node
             .attributes
             .get(Key::Label)
             .map_or(&node.name, |label| &label.text);
-        label.trim().is_empty()
-            || node.attributes.has_style("invis")
-            || ["none", "point", "plain", "plaintext"].contains(&shape)
+        let has_outline = !["none", "plain", "plaintext"].contains(&shape);
+        u8::from(!label.trim().is_empty()) + u8::from(has_outline)
     };
     let mut has_edge = Table::filled(false, graph.nodes.len());
     let mut is_state = has_edge.clone();
@@ -142,7 +144,7 @@ fn markers(graph: &Graph<'_>) -> Table<NodeId, bool> {
         let (source, target) = (&graph.nodes[edge.source], &graph.nodes[edge.target]);
         let is_arrow = || {
             let label = graph.edge_attributes[edge.attributes].edge_label();
-            is_unseen(source) && !is_unseen(target) && label.is_none()
+            parts_shown(source) < parts_shown(target) && label.is_none()
         };
         has_edge[edge.source] = true;
         is_state[edge.source] |= !is_named(source) && !is_arrow();

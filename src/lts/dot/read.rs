@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use hashbrown::HashSet;
 
-use super::graph::{Attributes, AttributesId, Graph, Key, NodeId, Writer};
+use super::graph::{Attributes, AttributesId, Edge, Graph, Key, NodeId, Writer};
 use super::initial::Marks;
+use super::tokens::Id;
 use super::{parser, text};
 use crate::base::input::Input;
 use crate::base::{Context, Hint, Message, Result, message};
@@ -141,10 +142,17 @@ fn build(
         .filter(|edge| !marks.is_marker[edge.source])
     {
         let attributes = &graph.edge_attributes[edge.attributes];
-        let labels = labels_of[edge.attributes].get_or_insert_with(|| match writer {
-            Writer::Yardnet => vec![own_label(attributes, &mut builder.labels, remarks)],
-            _ => foreign_labels(attributes, &mut builder.labels, remarks),
-        });
+        let labels = match &labels_of[edge.attributes] {
+            Some(labels) => labels,
+            None => match with_names(graph, edge).filter(|_| writer == Writer::Other) {
+                // A label that names the edge's ends cannot be kept for other edges.
+                Some(own) => &foreign_labels(&own, &mut builder.labels, remarks),
+                None => &*labels_of[edge.attributes].insert(match writer {
+                    Writer::Yardnet => vec![own_label(attributes, &mut builder.labels, remarks)],
+                    _ => foreign_labels(attributes, &mut builder.labels, remarks),
+                }),
+            },
+        };
         let (tail, head) = (state_of[edge.source], state_of[edge.target]);
         let arrows: &[(StateId, StateId)] = match attributes.text(Key::Direction) {
             "back" => &[(head, tail)],
@@ -191,6 +199,23 @@ fn number_states(graph: &Graph<'_>, marks: &Marks) -> (Table<NodeId, StateId>, u
         state_of[node] = StateId::new(numbers.as_ref().map_or(index, |numbers| numbers[index]));
     }
     (state_of, nodes.len())
+}
+
+/// Returns the attributes of an edge whose label has an escape such as `\T`, with the names filled in.
+fn with_names<'t>(graph: &Graph<'t>, edge: &Edge) -> Option<Attributes<'t>> {
+    let attributes = &graph.edge_attributes[edge.attributes];
+    let label = attributes.edge_label().filter(|label| !label.is_html)?;
+    let [tail, head] = [edge.source, edge.target].map(|node| &*graph.nodes[node].name);
+    let text = text::with_names(&label.text, [&graph.name, tail, head])?.into();
+    let mut own = attributes.clone();
+    own.set(
+        Key::Label,
+        Id {
+            text,
+            is_html: false,
+        },
+    );
+    Some(own)
 }
 
 /// Returns the label of an edge that yardnet has written.

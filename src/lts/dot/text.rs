@@ -19,6 +19,24 @@ pub(super) fn shown(label: &str) -> String {
     without_entities(&text)
 }
 
+/// Puts names in place of Graphviz's escapes for an edge's graph, tail, head and whole self. Returns
+/// `None` if the label has no such escape.
+pub(super) fn with_names(label: &str, [graph, tail, head]: [&str; 3]) -> Option<String> {
+    let (mut text, mut characters, mut has_name) = (String::new(), label.chars(), false);
+    while let Some(character) = characters.next() {
+        let escaped = (character == '\\').then(|| characters.next()).flatten();
+        has_name |= matches!(escaped, Some('G' | 'T' | 'H' | 'E'));
+        match escaped {
+            Some('G') => text += graph,
+            Some('T') => text += tail,
+            Some('H') => text += head,
+            Some('E') => text.extend([tail, "->", head]),
+            other => text.extend([Some(character), other].into_iter().flatten()),
+        }
+    }
+    has_name.then_some(text)
+}
+
 /// Returns the text of an HTML label, as a string for each row of a table, or as one string.
 pub(super) fn html_rows(label: &str) -> Vec<String> {
     let (mut rows, mut row) = (Vec::new(), String::new());
