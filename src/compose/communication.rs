@@ -14,7 +14,7 @@ use super::vectors::{ComponentId, Part, Vector};
 use crate::base::words::{counted, near_match};
 use crate::base::{Context, Error, Result};
 use crate::graph::Table;
-use crate::lts::{Action, Dialect, LabelId, Labels, split_list};
+use crate::lts::{Action, Dialect, LabelId, Labels, Spellings, split_list};
 
 /// A rule `send|recv->pass`.
 #[derive(PartialEq, Eq)]
@@ -71,7 +71,13 @@ struct Offers<'a> {
 }
 
 impl<'a> Offers<'a> {
-    fn new(labels: &'a Labels, owners: &Owners, rules: &[Rule<'a>], context: &Context) -> Self {
+    fn new(
+        labels: &'a Labels,
+        others: &Spellings,
+        owners: &Owners,
+        rules: &[Rule<'a>],
+        context: &Context,
+    ) -> Self {
         let actions = || {
             labels
                 .visible_ids()
@@ -88,7 +94,8 @@ impl<'a> Offers<'a> {
             let occurs = |own: &Vec<u8>| {
                 actions().any(|action| action.name() == own || action.text() == own)
             };
-            match spellings.into_iter().find(occurs) {
+            let in_joint = || others.in_joint(member.as_bytes(), labels).map(Vec::from);
+            match spellings.into_iter().find(occurs).or_else(in_joint) {
                 Some(spelling) => _ = members.entry(spelling).or_insert(member),
                 None => note_unused(member, actions(), context),
             }
@@ -129,6 +136,20 @@ impl<'a> Offers<'a> {
             of_label,
             players,
             arguments,
+        }
+    }
+
+    /// Warns of a result such as `pass(7)`, to which the members' own arguments will be added.
+    fn note_doubled_arguments(&self, rules: &[Rule<'a>], context: &Context) {
+        let has_arguments = |rule: &&Rule<'a>| {
+            let mut roles = self.players.keys();
+            roles.any(|&(member, arguments)| arguments > 0 && member == rule.members[0])
+        };
+        let with_own = rules.iter().filter(|rule| rule.result.ends_with(')'));
+        for Rule { result, .. } in with_own.filter(has_arguments) {
+            context.note(format!(
+                "the arguments of the actions that communicate are written after `{result}`"
+            ));
         }
     }
 }
@@ -245,13 +266,15 @@ impl<'a> Step<'a> {
 /// Returns the vectors of all visible steps, and adds the labels of their results to `labels`.
 pub(super) fn vectors(
     labels: &mut Labels,
+    spellings: &Spellings,
     owners: &Owners,
     rules: &[Rule<'_>],
     context: &Context,
 ) -> Result<Vec<Vector>> {
     const VECTOR_BYTES: u64 = 128;
     let of_inputs = labels.clone();
-    let offers = Offers::new(&of_inputs, owners, rules, context);
+    let offers = Offers::new(&of_inputs, spellings, owners, rules, context);
+    offers.note_doubled_arguments(rules, context);
     let (mut vectors, mut steps) = (BTreeSet::new(), Vec::new());
     let starts = owners
         .ids()

@@ -62,18 +62,21 @@ impl Composition {
             ];
             return Err(Error::input(cause));
         }
-        let patterns = self.synchronised.iter().chain(&self.blocked);
-        let members = rules.iter().flat_map(|rule| rule.members.iter().copied());
-        let mut names = patterns
-            .flat_map(|list| split_list(list, b','))
-            .chain(members);
-        match names.any(|name| name == "tau") {
+        match self.names("tau")? {
             true => Err(
                 Error::input("a hidden step cannot be synchronised or blocked")
                     .with_help("rename `tau` in the input first, which makes it visible"),
             ),
             false => Ok(()),
         }
+    }
+
+    /// Says whether any operator is given just this name.
+    pub(super) fn names(&self, name: &str) -> Result<bool> {
+        let patterns = self.synchronised.iter().chain(&self.blocked);
+        let members = self.rules()?.into_iter().flat_map(|rule| rule.members);
+        let lists = patterns.flat_map(|list| split_list(list, b','));
+        Ok(lists.chain(members).any(|own| own == name))
     }
 
     pub(super) fn rules(&self) -> Result<Vec<Rule<'_>>> {

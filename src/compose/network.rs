@@ -9,7 +9,9 @@ use super::vectors::{Component, ComponentId, Part, System, Vector};
 use super::{Composition, communication};
 use crate::base::{Context, Error, Hint, Result, message};
 use crate::graph::Table;
-use crate::lts::{self, Dialect, LabelId, Labels, Lts, Operand, Relabelling, Stream, dot};
+use crate::lts::{
+    self, Dialect, LabelId, Labels, Lts, Operand, Relabelling, Spellings, Stream, dot,
+};
 use crate::reduce::Equivalence;
 
 /// LTSs that run in parallel. Their product is built only when it is asked for.
@@ -41,6 +43,11 @@ impl Network {
             inputs.into_iter().map(Component::new).collect();
         let tables: Vec<&Labels> = components.iter().map(|own| &own.lts.labels).collect();
         let (mut labels, ids) = Labels::joint(&tables, dialect, context);
+        let spellings = Spellings::new(&labels, &tables, &ids);
+        let has_cadp = tables.iter().any(|table| table.dialect() == Dialect::Cadp);
+        if has_cadp && labels.find_visible(b"i").is_none() && composition.names("i")? {
+            context.note("`i` is the hidden action here, which cannot be synchronised or blocked");
+        }
         let mut owners: Owners = Table::filled(Vec::new(), labels.len());
         for (component, ids) in components.ids().zip(&ids) {
             let counts = &components[component].counts;
@@ -52,18 +59,21 @@ impl Network {
         let (rules, count) = (composition.rules()?, components.len());
         let mut vectors = match &composition.synchronised[..] {
             [] if !rules.is_empty() => {
-                communication::vectors(&mut labels, &owners, &rules, context)?
+                communication::vectors(&mut labels, &spellings, &owners, &rules, context)?
             }
             [] if composition.interleaves => synchronisation::interleaved(&owners),
             [] => synchronisation::shared(&labels, &owners, count, context),
-            patterns => synchronisation::named(&labels, &owners, (patterns, count), context),
+            patterns => {
+                let is_named = labels.select(&spellings, patterns, "synchronise", context);
+                synchronisation::named(&labels, &owners, (&is_named, count), context)
+            }
         };
-        let is_blocked = labels.select(&composition.blocked, "block", context);
+        let is_blocked = labels.select(&spellings, &composition.blocked, "block", context);
         vectors.retain(|vector| !is_blocked[vector.result]);
         let hidden = |component| Vector::alone(component, LabelId::HIDDEN, LabelId::HIDDEN);
         vectors.extend(components.ids().map(hidden));
 
-        let (labels, new_ids) = relabelling.apply(&labels, context)?;
+        let (labels, new_ids) = relabelling.apply_to_joint(&labels, &spellings, context)?;
         (vectors.iter_mut()).for_each(|vector| vector.result = new_ids[vector.result.index()]);
         let system = System {
             components: components

@@ -48,14 +48,20 @@ pub(super) fn shared(
     used().map(|label| together(owners, label)).collect()
 }
 
-/// Synchronises the inputs on the labels that match `patterns`, and interleaves the rest.
+/// Synchronises the inputs on the labels that are named, and interleaves the rest.
 pub(super) fn named(
     labels: &Labels,
     owners: &Owners,
-    (patterns, inputs): (&[String], usize),
+    (is_named, inputs): (&Table<LabelId, bool>, usize),
     context: &Context,
 ) -> Vec<Vector> {
-    let is_named = labels.select(patterns, "synchronise", context);
+    if inputs == 1 {
+        context.note(message![
+            "there is only one input, so it takes the labels of ",
+            Hint::Sync,
+            " alone"
+        ]);
+    }
     let used = || owners.ids().filter(|&label| !owners[label].is_empty());
     let takers = takers(labels, owners, used().filter(|&label| is_named[label]));
     let (mut vectors, mut blocked) = (Vec::new(), Vec::new());

@@ -26,7 +26,7 @@ pub use graph::{Bidirectional, Edge, Edges};
 pub use ids::{LabelId, StateId};
 pub use info::Info;
 pub(crate) use interner::Interner;
-pub(crate) use labels::{Action, Labels, Notation, Notations, Regex, split_list};
+pub(crate) use labels::{Action, Labels, Notation, Notations, Regex, Spellings, split_list};
 pub use labels::{Dialect, Relabelling};
 pub(crate) use names::StateNames;
 pub(crate) use operand::settle;

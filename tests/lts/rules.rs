@@ -256,3 +256,43 @@ proptest! {
         prop_assert_eq!(kept, Vec::from_iter(theirs.lines()));
     }
 }
+
+#[test]
+fn a_star_prefers_text_whose_brackets_balance() {
+    for (label, old, expected) in [
+        ("put(1, f(2, 3))", "put(*, *)", "x(1;f(2, 3))"),
+        (
+            "put([1, 2], {3, (4, 5)})",
+            "put(*, *)",
+            "x([1, 2];{3, (4, 5)})",
+        ),
+        ("put(f(1))", "*(*)", "x(put;f(1))"),
+        ("a(1_b", "*_*", "x(a(1;b)"),
+    ] {
+        let (new, _) = relabelled(&[label], &matching(&[(old, "x($1;$2)")]));
+        assert_eq!(new.unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_glob_that_is_also_a_label_gets_a_note_and_can_be_escaped() {
+    let hidden = |texts: &[&str], pattern: &str| {
+        let (new, notes) = relabelled(texts, &Relabelling::default().hide(pattern));
+        (new.unwrap(), notes)
+    };
+    let (new, notes) = hidden(&["a?", "ab"], "a?");
+    assert_eq!(new, "tau; tau");
+    assert!(notes.contains(r"also matches `ab`; `a\?` is"), "{notes}");
+    assert_eq!(hidden(&["a?", "ab"], r"a\?"), ("tau; ab".into(), "".into()));
+    assert_eq!(hidden(&["a?", "b"], "a?"), ("tau; b".into(), "".into()));
+    assert_eq!(hidden(&["ac", "ab"], "a?"), ("tau; tau".into(), "".into()));
+}
+
+#[test]
+fn a_new_name_with_arguments_of_its_own_gets_a_note() {
+    let (new, notes) = relabelled(&["send(1)"], &matching(&[("send", "out(9)")]));
+    assert_eq!(new.unwrap(), "out(9)(1)");
+    assert!(notes.contains("keeps its arguments"), "{notes}");
+    let (new, notes) = relabelled(&["send(1)"], &matching(&[("send(*)", "out(9)")]));
+    assert_eq!((&*new.unwrap(), &*notes), ("out(9)", ""));
+}

@@ -1,5 +1,7 @@
 //! One table for the labels of any number of LTSs, and the choice of labels from it by patterns.
 
+use hashbrown::HashSet;
+
 use super::parse::in_sorted_order;
 use super::pattern::Pattern;
 use super::vocabulary::Vocabulary;
@@ -29,6 +31,59 @@ impl Union {
             ids.push((place, own.iter().map(|id| merged[id.index()]).collect()));
         }
         Some(Self { labels, ids })
+    }
+}
+
+/// How the tables spell the labels of their joint table, where that is another way. A pattern that
+/// matches any spelling matches the label, so the order of the tables does not matter.
+pub(crate) struct Spellings(Vec<(Labels, Vec<LabelId>)>);
+
+impl Spellings {
+    /// `joint` and `ids` are what [`Labels::joint`] has made of `tables`.
+    pub(crate) fn new(joint: &Labels, tables: &[&Labels], ids: &[Table<LabelId, LabelId>]) -> Self {
+        let (mut layers, mut seen) = (Vec::new(), HashSet::new());
+        // A vocabulary spells generated labels in both dialects by itself.
+        let tables = tables.iter().filter(|_| joint.generated_names.is_empty());
+        for (table, ids) in tables.zip(ids) {
+            let (mut layer, mut shared) = (Labels::new(joint.dialect()), vec![LabelId::HIDDEN]);
+            layer.multi_actions = joint.multi_actions;
+            layer.generated_names.clone_from(&table.generated_names);
+            let is_generated = !layer.generated_names.is_empty();
+            for own in table.visible_ids() {
+                let text = table.spelt_in(joint.dialect(), own);
+                let is_other = is_generated || *text != *joint.text(ids[own]);
+                if is_other && seen.insert((ids[own], is_generated, text.clone())) {
+                    layer.push_visible(&text);
+                    shared.push(ids[own]);
+                }
+            }
+            if shared.len() > 1 {
+                layers.push((layer, shared));
+            }
+        }
+        Self(layers)
+    }
+
+    /// Lists `joint` and then the other spellings, each with the ids of its labels in `joint`.
+    pub(super) fn after<'a>(&'a self, joint: &'a Labels) -> Vec<(&'a Labels, Vec<LabelId>)> {
+        let others = self.0.iter().map(|(layer, ids)| (layer, ids.clone()));
+        std::iter::once((joint, joint.ids().collect()))
+            .chain(others)
+            .collect()
+    }
+
+    /// Finds how `joint` spells the action, or the name of an action, that some table spells `typed`.
+    pub(crate) fn in_joint<'a>(&self, typed: &[u8], joint: &'a Labels) -> Option<&'a [u8]> {
+        let mut labels = (self.0.iter()).flat_map(|(layer, ids)| {
+            layer
+                .visible_ids()
+                .map(|own| (layer.parsed(own), ids[own.index()]))
+        });
+        labels.find_map(|(own, shared)| {
+            let (own, shared) = (own.single()?, joint.parsed(shared).single()?);
+            let whole = (own.text() == typed).then(|| shared.text());
+            (own.name() == typed).then(|| shared.name()).or(whole)
+        })
     }
 }
 
@@ -109,6 +164,7 @@ impl Labels {
     /// matches if any of its actions does. `purpose` is a verb for the note on an unused pattern.
     pub(crate) fn select(
         &self,
+        spellings: &Spellings,
         patterns: &[String],
         purpose: &str,
         context: &Context,
@@ -117,7 +173,7 @@ impl Labels {
         if patterns.is_empty() {
             return selected;
         }
-        let tables = [(self, self.ids().collect())];
+        let tables = spellings.after(self);
         let vocabulary = Vocabulary::new(&tables, self.dialect());
         for pattern in patterns
             .iter()
@@ -126,7 +182,7 @@ impl Labels {
             for label in self.visible_ids() {
                 selected[label] |= pattern.selects(label, &vocabulary);
             }
-            pattern.note_if_unused(purpose, &vocabulary, context);
+            pattern.note_if_suspect(purpose, &vocabulary, context);
         }
         selected
     }

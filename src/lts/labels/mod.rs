@@ -7,6 +7,7 @@
 
 mod action;
 mod dialect;
+mod glob;
 mod joint;
 mod pairing;
 mod parse;
@@ -23,6 +24,7 @@ mod vocabulary;
 pub(crate) use action::{Action, Label, Notation};
 pub use dialect::Dialect;
 pub(crate) use dialect::Notations;
+pub(crate) use joint::Spellings;
 pub(crate) use parse::split_list;
 pub(super) use parse::trimmed;
 pub(crate) use regex::Regex;

@@ -2,8 +2,7 @@
 
 use std::cell::Cell;
 
-use wildmatch::WildMatch;
-
+use super::glob::Glob;
 use super::parse::OwnedLabel;
 use super::text::{abridged, decoded, without_layout};
 use super::vocabulary::{Spelling, Vocabulary};
@@ -29,7 +28,7 @@ pub(super) struct Match {
 /// An action name, a whole label or a glob, prepared for one vocabulary.
 pub(super) struct Pattern<'a> {
     pub(super) text: &'a str,
-    glob: Option<WildMatch>,
+    glob: Option<Glob>,
     /// This is the text without its layout, if it has arguments or commas to lay out.
     compact: Option<String>,
     /// These are the sorted parts between the bars, without their layout, if there are any bars.
@@ -58,7 +57,7 @@ impl<'a> Pattern<'a> {
 
     fn with_wildcards(text: &'a str, vocabulary: &Vocabulary<'_>) -> Self {
         Self {
-            glob: text.contains(['*', '?']).then(|| WildMatch::new(text)),
+            glob: text.contains(['*', '?']).then(|| Glob::new(text)),
             ..Self::literal(text, vocabulary)
         }
     }
@@ -126,20 +125,21 @@ impl<'a> Pattern<'a> {
 
     fn is(&self, text: &[u8]) -> bool {
         let characters = decoded(text);
-        characters == self.text
-            || (self.glob.as_ref()).is_some_and(|glob| glob.matches(&characters))
+        (self.glob.as_ref()).is_some_and(|glob| glob.matches(&characters))
+            || characters == self.text
             || (self.compact.as_ref()).is_some_and(|compact| *compact == without_layout(text))
     }
 
-    /// A pattern that has matched nothing is most often a typing error, so the user is told.
-    /// `purpose` is a verb, such as `hide`.
-    pub(super) fn note_if_unused(
+    /// Tells the user if the pattern has matched nothing, which is most often a typing error, or more
+    /// than the label that it spells. `purpose` is a verb, such as `hide`.
+    pub(super) fn note_if_suspect(
         &self,
         purpose: &str,
         vocabulary: &Vocabulary<'_>,
         context: &Context,
     ) {
         if self.has_matched.get() {
+            (self.glob.iter()).for_each(|glob| glob.note_if_ambiguous(context));
             return;
         }
         let actions = vocabulary.all_spellings().map(|spelling| spelling.action);

@@ -63,12 +63,17 @@ impl Regex {
     }
 
     /// Compiles a glob, with a group for each `*` and `?`. The `?` does not match a `!`, so that a rule
-    /// for the input `req?` leaves the output `req!` alone.
+    /// for the input `req?` leaves the output `req!` alone. A `*` prefers text whose brackets balance,
+    /// so that `put(*, *)` parts `put(1, f(2, 3))` between its arguments.
     pub(super) fn glob(pattern: &str) -> Result<Self, String> {
+        const DEEPEST: usize = 8;
+        let balanced = (0..DEEPEST).fold(r"[^()\[\]{}]*".to_owned(), |inner, _| {
+            format!(r"(?:[^()\[\]{{}}]|[(\[{{]{inner}[)\]}}])*")
+        });
         let mut text = String::new();
         for character in pattern.chars() {
             match character {
-                '*' => text += "(.*)",
+                '*' => text += &format!("({balanced}|.*)"),
                 '?' => text += "([^!])",
                 other => push_literal(&mut text, other),
             }

@@ -6,7 +6,7 @@ use super::pairing::Pairing;
 use super::rule_file::{Purpose, RuleFile};
 use super::rules::Rules;
 use super::vocabulary::Vocabulary;
-use super::{Dialect, Labels, text};
+use super::{Dialect, Labels, Spellings, text};
 use crate::base::{Context, Error, Hint, Result, message};
 use crate::lts::{LabelId, Lts};
 
@@ -120,6 +120,16 @@ impl Relabelling {
     /// Returns the new table, and the id there of each old label.
     pub(crate) fn apply(&self, old: &Labels, context: &Context) -> Result<(Labels, Vec<LabelId>)> {
         self.apply_to_tables(&[(old, old.ids().collect())], context)
+    }
+
+    /// Relabels the joint table of several LTSs, whose labels also answer to `spellings`.
+    pub(crate) fn apply_to_joint(
+        &self,
+        joint: &Labels,
+        spellings: &Spellings,
+        context: &Context,
+    ) -> Result<(Labels, Vec<LabelId>)> {
+        self.apply_to_tables(&spellings.after(joint), context)
     }
 
     /// Relabels two tables as one, so that a label which both have is changed in the same way.

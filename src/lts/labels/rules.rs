@@ -1,6 +1,7 @@
 //! Works out what a relabelling makes of each label.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use hashbrown::{HashMap, HashSet};
 
@@ -9,6 +10,7 @@ use super::parse::OwnedLabel;
 use super::pattern::{Extent, Match, Pattern};
 use super::rule_file::FileRules;
 use super::substitution::Substitution;
+use super::text::abridged;
 use super::vocabulary::{Meaning, Spelling, Vocabulary};
 use super::{Action, Dialect, Label, Notation, Relabelling};
 use crate::base::{Context, Result};
@@ -36,6 +38,8 @@ pub(super) struct Rules<'a> {
     renamed: Vec<(Pattern<'a>, &'a [u8])>,
     substitutions: Vec<Substitution<'a>>,
     files: Vec<FileRules<'a>>,
+    /// This is the first label that has both a new name's arguments and its own.
+    doubled: OnceCell<String>,
 }
 
 impl<'a> Rules<'a> {
@@ -66,6 +70,7 @@ impl<'a> Rules<'a> {
             renamed,
             substitutions,
             files: files.collect::<Result<_>>()?,
+            doubled: OnceCell::new(),
         })
     }
 
@@ -241,6 +246,9 @@ impl<'a> Rules<'a> {
         if new == Dialect::Mcrl2.hidden() || (self.i_hides && new == Dialect::Cadp.hidden()) {
             return Outcome::Hidden;
         }
+        if new.ends_with(b")") && text.len() > new.len() && text.starts_with(new) {
+            self.doubled.get_or_init(|| abridged(&text));
+        }
         Outcome::Changed { text, is_gate }
     }
 
@@ -297,10 +305,16 @@ impl<'a> Rules<'a> {
         let observed = self.observed.iter().map(|pattern| (pattern, "observe"));
         let renamed = self.renamed.iter().map(|(old, _)| (old, "rename"));
         for (pattern, purpose) in hidden.chain(observed).chain(renamed) {
-            pattern.note_if_unused(purpose, self.vocabulary, context);
+            pattern.note_if_suspect(purpose, self.vocabulary, context);
         }
         (self.substitutions.iter()).for_each(|rule| rule.note_if_unused(context));
         self.files.iter().for_each(|file| file.note_unused(context));
+        if let Some(label) = self.doubled.get() {
+            context.note(format!(
+                "an action that is renamed keeps its arguments, which gives `{label}`; a rule for \
+                 `NAME(*)` replaces them"
+            ));
+        }
     }
 }
 

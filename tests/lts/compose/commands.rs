@@ -93,3 +93,68 @@ fn a_wrong_request_is_refused() {
         );
     }
 }
+
+#[test]
+fn a_pattern_matches_any_spelling_of_a_label_in_any_order_of_the_inputs() {
+    let (wide, tight) = (loops(&["put(1, 2)"]), loops(&["put(1,2)"]));
+    let (gate, get) = (loops(&["PUT !1 !2"]), loops(&["get(1,2)"]));
+    let files = [
+        ("wide.aut", &*wide),
+        ("tight.aut", &tight),
+        ("gate.aut", &gate),
+        ("get.aut", &get),
+        ("tight.hid", "hide\nput(1,2)"),
+        ("gate.hid", "hide\nPUT .*"),
+        ("yard.hid", "hide\nMOVE .0"),
+        ("yard.toml", "[[train]]\nmission = [1, 2]"),
+        ("other.aut", &loops(&["move(0)"])),
+    ];
+    for (first, second, options, expected) in [
+        ("wide.aut", "tight.aut", "--block *1,2*", ""),
+        ("wide.aut", "gate.aut", "--block PUT*", ""),
+        ("wide.aut", "tight.aut", "--hide-file tight.hid", "tau"),
+        ("wide.aut", "gate.aut", "--hide-file gate.hid", "tau"),
+        ("wide.aut", "gate.aut", "--rename PUT*=x", "x"),
+        (
+            "other.aut",
+            "yard.toml",
+            "--hide-file yard.hid --block arrived",
+            "tau",
+        ),
+        (
+            "wide.aut",
+            "gate.aut get.aut",
+            "--comm PUT|get->x --block put,get",
+            "x(1, 2)",
+        ),
+    ] {
+        for inputs in [format!("{first} {second}"), format!("{second} {first}")] {
+            let output = run_with(&files, &format!("compose {inputs} {options} -o -"));
+            let found = labels(&read(stdout(&output))).concat();
+            let squeezed = |text: &str| text.replace(' ', "");
+            assert_eq!(squeezed(&found), squeezed(expected), "{inputs} {options}");
+        }
+    }
+}
+
+#[test]
+fn an_operator_that_cannot_do_what_it_seems_to_gets_a_note() {
+    let (cadp, sender) = (loops(&["i", "G !1"]), loops(&["send(1)"]));
+    let receiver = loops(&["recv(1)"]);
+    let files = [
+        ("cadp.aut", &*cadp),
+        ("s.aut", &sender),
+        ("r.aut", &receiver),
+    ];
+    for (arguments, note) in [
+        ("s.aut --sync send", "only one input"),
+        (
+            "cadp.aut cadp.aut --block i",
+            "`i` is the hidden action here",
+        ),
+        ("s.aut r.aut --comm send|recv->pass(7)", "after `pass(7)`"),
+    ] {
+        let notes = stderr(&run_with(&files, &format!("compose {arguments}")));
+        assert!(notes.contains(note), "{notes}");
+    }
+}

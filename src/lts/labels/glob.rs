@@ -1,0 +1,54 @@
+//! A pattern with wildcards, for the labels to hide, observe, synchronise or block.
+
+use std::cell::{Cell, OnceCell};
+
+use wildmatch::WildMatch;
+
+use super::text::abridged;
+use crate::base::Context;
+
+/// A pattern with `*` or `?`, which some labels have in their own text.
+pub(super) struct Glob {
+    wildcards: WildMatch,
+    /// This is the text that the pattern names if `\*` and `\?` stand for those characters.
+    unescaped: String,
+    /// Whether some label is spelt just like the pattern.
+    is_label: Cell<bool>,
+    /// This is the first label that only the wildcards have matched.
+    other: OnceCell<String>,
+}
+
+impl Glob {
+    pub(super) fn new(text: &str) -> Self {
+        Self {
+            wildcards: WildMatch::new(text),
+            unescaped: text.replace("\\*", "*").replace("\\?", "?"),
+            is_label: Cell::new(false),
+            other: OnceCell::new(),
+        }
+    }
+
+    pub(super) fn matches(&self, label: &str) -> bool {
+        if label == self.unescaped {
+            self.is_label.set(true);
+            return true;
+        }
+        let matches = self.wildcards.matches(label);
+        if matches {
+            self.other.get_or_init(|| abridged(label.as_bytes()));
+        }
+        matches
+    }
+
+    /// Warns of a pattern that may have been meant for one label, and has matched more.
+    pub(super) fn note_if_ambiguous(&self, context: &Context) {
+        if let Some(other) = self.other.get().filter(|_| self.is_label.get()) {
+            let label = &self.unescaped;
+            let escaped = label.replace('*', "\\*").replace('?', "\\?");
+            context.note(format!(
+                "`{label}` is a label, but as a glob it also matches `{other}`; `{escaped}` is just \
+                 that label"
+            ));
+        }
+    }
+}
