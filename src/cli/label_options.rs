@@ -96,6 +96,11 @@ impl LabelOptions {
         self.initial.is_some()
     }
 
+    #[cfg(feature = "distributed")]
+    pub(super) fn rule_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.hide_file.iter().chain(&self.rename_file)
+    }
+
     pub(super) fn detail(&self) -> LabelDetail {
         self.labels.unwrap_or_default()
     }

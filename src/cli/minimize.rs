@@ -3,7 +3,7 @@
 #[cfg(feature = "distributed")]
 mod distributed;
 
-use std::path::{self, Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use serde::Serialize;
@@ -151,7 +151,6 @@ impl Size {
 
 impl Command {
     pub(super) fn run(self, general: &GeneralOptions, console: &Console) -> Result<Outcome> {
-        self.output.as_deref().map(FileFormat::of).transpose()?;
         #[cfg(feature = "distributed")]
         let done = self.run_alone_or_shared(general, console);
         #[cfg(not(feature = "distributed"))]
@@ -160,6 +159,7 @@ impl Command {
     }
 
     fn run_alone(&self, console: &Console) -> Result<()> {
+        self.output.as_deref().map(FileFormat::of).transpose()?;
         let (equivalence, context) = (Equivalence::from(self.equivalence), &console.context);
         equivalence.require_quotient()?;
         self.check_classes_option(equivalence)?;
@@ -228,11 +228,7 @@ impl Command {
             return Ok(());
         };
         equivalence.require_classes()?;
-        let place = |path: &Path| match output::is_stdout(path) {
-            true => PathBuf::new(),
-            false => (path.canonicalize().or_else(|_| path::absolute(path))).unwrap_or_default(),
-        };
-        if self.output.as_deref().map(place) == Some(place(classes)) {
+        if (self.output.as_deref()).is_some_and(|path| output::is_same_target(path, classes)) {
             return Err(
                 Error::input("the quotient and its classes cannot share one file")
                     .with_help("give --output and --classes different names"),

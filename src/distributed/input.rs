@@ -105,7 +105,7 @@ impl Prepared {
     }
 }
 
-/// Fails unless every process can open `path` and read it from its start, twice.
+/// Fails unless every process can open `path` and read it from its start.
 pub(crate) fn require_file(path: &Path) -> Result<()> {
     if path != Path::new("-") {
         let metadata = path
@@ -116,7 +116,7 @@ pub(crate) fn require_file(path: &Path) -> Result<()> {
         }
     }
     Err(
-        Error::input("each process opens the input itself, so it must be an ordinary file")
+        Error::input("each process opens this for itself, so it must be an ordinary file")
             .in_file(path.display())
             .with_help("save it to a file first; it may be gzipped"),
     )

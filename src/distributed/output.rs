@@ -28,8 +28,9 @@ pub(super) struct Arriving<'a> {
 }
 
 impl Output {
-    /// Fails if no file can be made where a new one is to go, which is better known before hours of work.
+    /// Fails if the format is unknown or a new file cannot be made, which is better known before hours of work.
     pub(super) fn require_writable(&self) -> Result<()> {
+        FileFormat::of(&self.path)?;
         if output::is_stream(&self.path) || self.path.exists() {
             return Ok(());
         }

@@ -223,9 +223,24 @@ fn the_quotient_and_its_classes_are_written_together_or_not_at_all() {
         "-o out.aut --classes missing/classes.txt",
         "-o out.aut --classes ./out.aut",
         "-o - --classes -",
+        &format!(
+            "-o out.aut --classes ../{}/out.aut",
+            folder.path().file_name().unwrap().display()
+        ),
     ] {
         let mut command = run(&format!("minimize in.aut {outputs}"));
         command.current_dir(&folder).assert().code(2).stdout("");
         assert_eq!(fs::read_dir(&folder).unwrap().count(), 1, "{outputs}");
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn the_classes_cannot_reach_the_quotients_file_through_a_link() {
+    let folder = TempDir::new().unwrap();
+    save(&folder, "in.aut", &System::parse("0 a 0"));
+    std::os::unix::fs::symlink("out.aut", folder.path().join("link")).unwrap();
+    let mut command = run("minimize in.aut -o out.aut --classes link");
+    command.current_dir(&folder).assert().code(2);
+    assert!(!folder.path().join("out.aut").exists());
 }

@@ -82,6 +82,28 @@ fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(path.to_owned()), next).take(MOST_LINKS + 1)
 }
 
+/// Says whether two paths would be written to one place, which need not exist yet.
+#[cfg(feature = "cli")]
+pub(crate) fn is_same_target(first: &Path, second: &Path) -> bool {
+    let place = |path: &Path| {
+        let target = std::path::absolute(link_chain(path).last()?).ok()?;
+        let in_folder = || {
+            Some(
+                target
+                    .parent()?
+                    .canonicalize()
+                    .ok()?
+                    .join(target.file_name()?),
+            )
+        };
+        (target.canonicalize().ok().or_else(in_folder)).or(Some(target))
+    };
+    match (is_stdout(first), is_stdout(second)) {
+        (false, false) => place(first) == place(second),
+        (first, second) => first && second,
+    }
+}
+
 /// Returns the extension that tells the format, in lower case: `aut` for `x.AUT.gz`.
 pub(crate) fn format_extension(path: &Path) -> Option<String> {
     let plain = if is_gzip(path) {

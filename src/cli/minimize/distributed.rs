@@ -107,8 +107,12 @@ impl Command {
 
     fn run_shared(&self, general: &GeneralOptions, console: &Console) -> Result<()> {
         let bisimulation = Equivalence::from(self.equivalence).try_into()?;
-        // The processes of one machine share its cores and its memory.
         let neighbours = usize::from(self.cluster.processes.unwrap_or(1));
+        if neighbours > 1 {
+            // Only one of the processes could read a pipe that they all inherit.
+            (self.labels.rule_files()).try_for_each(|path| distributed::require_file(path))?;
+        }
+        // The processes of one machine share its cores and its memory.
         let threads = rayon::current_num_threads() / general.threads.map_or(neighbours, |_| 1);
         let limit = (general.max_memory).unwrap_or_else(|| memory::available() / neighbours as u64);
         memory::set_limit(limit);

@@ -75,11 +75,14 @@ fn a_process_that_cannot_read_or_write_is_named_by_all_the_others() {
     first.assert_fails(2, &format!("{} has failed: missing.aut", cluster.name(1)));
     second.assert_fails(2, "missing.aut");
 
-    // The work would take minutes, so the folder must be missed before it.
-    let [first, second] =
-        [0, 1].map(|process| cluster.start(process, "slow.aut -o nowhere/out.aut"));
-    second.assert_fails(2, &format!("{} has failed: nowhere", cluster.name(0)));
-    first.assert_fails(2, "out.aut");
+    // The work would take minutes, so a bad name must be found before it.
+    for name in ["nowhere", "picture.png"] {
+        let path = name.replace("nowhere", "nowhere/out.aut");
+        let first = cluster.start(0, &format!("slow.aut -o {path}"));
+        let second = cluster.start(1, "slow.aut");
+        second.assert_fails(2, &format!("{} has failed: {name}", cluster.name(0)));
+        first.assert_fails(2, name);
+    }
 }
 
 #[test]
