@@ -8,8 +8,6 @@
 //! A component never has two colours, so later rounds treat each colour as a graph of its own. The
 //! pivots are few at first, so that a large component is coloured once, not over and over.
 
-use bitvec::vec::BitVec;
-
 use super::exchange::Peers;
 use super::frontier::Frontier;
 use super::ids::{GlobalId, LABEL_CODES, Step, WorkerId, word};
@@ -113,14 +111,10 @@ struct Search<'s> {
 impl<'s> Search<'s> {
     fn new(share: &'s Share, peers: &mut Peers<'_>) -> Result<Self> {
         let own = peers.own();
-        let source_if_hidden = |source: StateId, _, step: Step| {
-            let source = GlobalId::new(own, source);
-            (step.is_hidden() && step.target() != source).then_some(source.0)
-        };
         let steps = HiddenSteps {
             own,
             forward: &share.rows,
-            backward: share.reverse(peers, source_if_hidden, GlobalId)?,
+            backward: share.hidden_sources(peers)?,
         };
         let mut removed = Frontier::default();
         let start = |state: StateId| {
@@ -131,7 +125,7 @@ impl<'s> Search<'s> {
             let mut leader = GlobalId::NONE;
             if degrees.contains(&0) {
                 leader = GlobalId::new(own, state);
-                removed.push(state);
+                removed.insert(state);
             }
             State {
                 leader,
@@ -168,7 +162,7 @@ impl<'s> Search<'s> {
                 *degree -= 1;
                 if *degree == 0 && state.leader == GlobalId::NONE {
                     state.leader = GlobalId::new(steps.own, id);
-                    self.removed.push(id);
+                    self.removed.insert(id);
                 }
             });
         }
@@ -192,12 +186,10 @@ impl<'s> Search<'s> {
 
     /// Gives each state the least colour of a pivot that leads to it within its part.
     fn spread_colours(&mut self, mut queue: Frontier, peers: &mut Peers<'_>) {
-        let mut is_queued: BitVec = BitVec::repeat(false, self.states.len());
         while let Some(inbox) = peers.spread(&mut queue, |ids, outbox| {
             (ids.iter()).for_each(|id| prefetch(&self.states, id.index()));
             self.steps.forward.prefetch_rows(ids);
             for &id in ids {
-                is_queued.set(id.index(), false);
                 let State { colour, part, .. } = self.states[id];
                 for target in self.steps.successors(id) {
                     let address = u64::from(part) << u32::BITS | word(target.local::<StateId>());
@@ -209,9 +201,7 @@ impl<'s> Search<'s> {
                 let is_in_part = u64::from(state.part) == address >> u32::BITS;
                 if Step(colour) < state.colour && is_in_part && state.leader == GlobalId::NONE {
                     state.colour = Step(colour);
-                    if !is_queued.replace(id.index(), true) {
-                        queue.push(id);
-                    }
+                    queue.insert(id);
                 }
             });
         }
@@ -222,8 +212,8 @@ impl<'s> Search<'s> {
         let mut queue = Frontier::default();
         let mut remove = |id: StateId, state: &mut State, queue: &mut Frontier| {
             state.leader = state.colour.target();
-            self.removed.push(id);
-            queue.push(id);
+            self.removed.insert(id);
+            queue.insert(id);
         };
         for &id in pivots {
             if self.states[id].colour.target() == GlobalId::new(self.steps.own, id) {

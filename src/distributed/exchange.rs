@@ -285,11 +285,10 @@ impl<'w> Peers<'w> {
         queue: &mut Frontier,
         mut expand: impl FnMut(&[StateId], &mut Outbox),
     ) -> Option<Inbox> {
-        queue.refill();
-        while !self.outbox.is_full()
-            && let Some(states) = queue.take(CHUNK.min(self.outbox.budget / 4))
-        {
-            expand(states, &mut self.outbox);
+        let mut states = Vec::with_capacity(CHUNK);
+        while !self.outbox.is_full() && !queue.is_empty() {
+            queue.take(CHUNK.min(self.outbox.budget / 4), &mut states);
+            expand(&states, &mut self.outbox);
         }
         // A path that stays on this worker needs no superstep.
         let (own, remote) = (self.own, self.remote_words());

@@ -1,53 +1,103 @@
 //! The states that a search has yet to expand.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::collections::binary_heap::PeekMut;
+
 use crate::lts::StateId;
 
 /// Searches handle this many states or messages at a time, and prefetch what they will read.
 pub(super) const CHUNK: usize = 64;
 
-/// A queue that gives out its states in waves, each sorted. A share is far larger than any cache, and
-/// reading it in order is several times as fast.
+/// A set of states that gives out its lowest first. A share is far larger than any cache, and reading
+/// it in order is several times as fast.
 #[derive(Default)]
 pub(super) struct Frontier {
-    wave: Vec<StateId>,
-    /// This many states of the wave have been given out.
-    taken: usize,
-    next: Vec<StateId>,
+    /// Each state has a bit.
+    words: Vec<u64>,
+    /// These are the indices of the words that are not zero.
+    occupied: BinaryHeap<Reverse<u32>>,
 }
 
 impl Frontier {
+    /// Adds `state`, and says whether it was absent.
     #[inline]
-    pub(super) fn push(&mut self, state: StateId) {
-        self.next.push(state);
+    pub(super) fn insert(&mut self, state: StateId) -> bool {
+        let (index, bit) = (state.0 / u64::BITS, 1 << (state.0 % u64::BITS));
+        if index as usize >= self.words.len() {
+            self.words.resize(index as usize + 1, 0);
+        }
+        let word = &mut self.words[index as usize];
+        let before = std::mem::replace(word, *word | bit);
+        if before == 0 {
+            self.occupied.push(Reverse(index));
+        }
+        before & bit == 0
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.taken == self.wave.len() && self.next.is_empty()
+        self.occupied.is_empty()
     }
 
-    /// Starts the next wave, if this one has ended.
-    pub(super) fn refill(&mut self) {
-        if self.taken == self.wave.len() {
-            self.wave.clear();
-            std::mem::swap(&mut self.wave, &mut self.next);
-            self.wave.sort_unstable();
-            self.taken = 0;
+    /// Replaces `lowest` by at most `most` states, which it takes out of the set in order.
+    pub(super) fn take(&mut self, most: usize, lowest: &mut Vec<StateId>) {
+        lowest.clear();
+        while let Some(first) = self.occupied.peek_mut() {
+            let word = &mut self.words[first.0 as usize];
+            while *word != 0 {
+                if lowest.len() == most {
+                    return;
+                }
+                lowest.push(StateId(first.0 * u64::BITS + word.trailing_zeros()));
+                *word &= *word - 1;
+            }
+            PeekMut::pop(first);
         }
     }
+}
 
-    /// Takes at most `most` states of the wave.
-    pub(super) fn take(&mut self, most: usize) -> Option<&[StateId]> {
-        let chunk = self.wave[self.taken..].chunks(most).next()?;
-        self.taken += chunk.len();
-        Some(chunk)
+impl Extend<StateId> for Frontier {
+    fn extend<I: IntoIterator<Item = StateId>>(&mut self, states: I) {
+        for state in states {
+            self.insert(state);
+        }
     }
 }
 
 impl FromIterator<StateId> for Frontier {
     fn from_iter<I: IntoIterator<Item = StateId>>(states: I) -> Self {
-        Self {
-            next: Vec::from_iter(states),
-            ..Self::default()
+        let mut frontier = Self::default();
+        frontier.extend(states);
+        frontier
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::support::seed::seeded(64))]
+
+        #[test]
+        fn a_frontier_behaves_as_an_ordered_set(
+            steps in prop::collection::vec((prop::collection::vec(0..300_u32, 0..40), 0..30_usize), 0..20),
+        ) {
+            let (mut frontier, mut naive) = (Frontier::default(), BTreeSet::new());
+            let mut lowest = Vec::new();
+            for (states, most) in steps {
+                for state in states.into_iter().map(StateId) {
+                    prop_assert_eq!(frontier.insert(state), naive.insert(state));
+                }
+                frontier.take(most, &mut lowest);
+                let expected = Vec::from_iter(std::iter::from_fn(|| naive.pop_first()).take(most));
+                prop_assert_eq!(&lowest, &expected);
+                prop_assert_eq!(frontier.is_empty(), naive.is_empty());
+            }
         }
     }
 }

@@ -15,6 +15,7 @@ mod exchange;
 mod file;
 mod frontier;
 mod generate;
+mod heights;
 mod ids;
 mod input;
 mod numbering;

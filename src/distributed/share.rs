@@ -3,7 +3,7 @@
 use bitvec::bitvec;
 
 use super::exchange::Peers;
-use super::frontier::Frontier;
+use super::frontier::{CHUNK, Frontier};
 use super::ids::{EdgeId, GlobalId, Step, local, require_local_ids, word};
 use crate::base::Result;
 use crate::graph::{Adjacency, Table};
@@ -79,6 +79,52 @@ impl Share {
         Ok(Adjacency::from_parts(offsets, items))
     }
 
+    /// Returns, for each state here, the other states that have a hidden step to it.
+    pub(super) fn hidden_sources(
+        &self,
+        peers: &mut Peers<'_>,
+    ) -> Result<Adjacency<StateId, GlobalId>> {
+        let own = peers.own();
+        let source_if_hidden = |source: StateId, _, step: Step| {
+            let source = GlobalId::new(own, source);
+            (step.is_hidden() && step.target() != source).then_some(source.0)
+        };
+        self.reverse(peers, source_if_hidden, GlobalId)
+    }
+
+    /// Renumbers the states of each worker. `order` has the old id of each new one.
+    pub(super) fn reordered(
+        mut self,
+        order: &Table<StateId, StateId>,
+        peers: &mut Peers<'_>,
+    ) -> Self {
+        let mut new_ids = order.clone();
+        order.ids().for_each(|new| new_ids[order[new]] = new);
+        peers.look_up(
+            self.rows.all_edges_mut(),
+            |step| (step.target().owner(), step.target().0),
+            |target| word(new_ids[local::<StateId>(target)]),
+            |step, new| {
+                let target = GlobalId::new(step.target().owner(), local::<StateId>(new));
+                *step = step.with_target(target);
+            },
+        );
+        let mut offsets = Vec::with_capacity(order.len() + 1);
+        let mut edges = Vec::with_capacity(self.rows.edge_count());
+        offsets.push(0);
+        for states in order.chunks(CHUNK) {
+            self.rows.prefetch_rows(states);
+            for &state in states {
+                edges.extend_from_slice(self.rows.row(state));
+                offsets.push(edges.len() as u32);
+            }
+        }
+        Self {
+            rows: Adjacency::from_parts(offsets, edges),
+            keys: order.iter().map(|&state| self.keys[state]).collect(),
+        }
+    }
+
     /// Leaves out the states that the initial state does not lead to.
     pub(super) fn reachable(self, peers: &mut Peers<'_>) -> Result<Self> {
         let mut reached = bitvec![0; self.rows.node_count()];
@@ -86,7 +132,7 @@ impl Share {
         let mut queue = Frontier::default();
         if let Some(initial) = self.rows.nodes().find(is_initial) {
             reached.set(initial.index(), true);
-            queue.push(initial);
+            queue.insert(initial);
         }
         while let Some(inbox) = peers.spread(&mut queue, |states, outbox| {
             let steps = states.iter().flat_map(|&state| self.rows.row(state));
@@ -96,7 +142,7 @@ impl Share {
         }) {
             for state in inbox.records().map(|[target]| local::<StateId>(target)) {
                 if !reached.replace(state.index(), true) {
-                    queue.push(state);
+                    queue.insert(state);
                 }
             }
         }

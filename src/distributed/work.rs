@@ -8,7 +8,7 @@ use super::ids::DIVERGENCE;
 use super::numbering;
 use super::refine::{self, Refined};
 use super::share::Share;
-use super::{Size, Summary, cycles, generate};
+use super::{Size, Summary, cycles, generate, heights};
 use crate::base::{Context, Error, Hint, Result, message};
 use crate::lts::LabelId;
 use crate::lts::aut::Line;
@@ -83,6 +83,7 @@ impl Work {
             context.phase("finding hidden cycles", "rounds");
             let is_seen = self.bisimulation == Bisimulation::DivergenceBranching;
             share = cycles::contract(share, is_seen.then_some(DIVERGENCE), peers, context)?;
+            share = heights::sorted(share, peers)?;
         }
         context.phase("minimising", "rounds");
         let has_inert_steps = self.bisimulation != Bisimulation::Strong;

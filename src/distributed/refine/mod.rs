@@ -15,8 +15,6 @@ mod messages;
 mod signatures;
 mod split;
 
-use std::mem;
-
 use bitvec::vec::BitVec;
 
 use self::incoming::{Address, Incoming};
@@ -109,25 +107,12 @@ struct Refinement<'s> {
     states: Table<StateId, State>,
     /// A state that is alone in its block needs no signature ever again.
     is_alone: BitVec,
-    dirty: Dirty,
+    /// These states need a new signature.
+    dirty: Frontier,
+    /// This is empty between searches, and is kept so that a small round need not make its table.
+    queue: Frontier,
     /// This has the size of each block that this worker owns.
     sizes: Table<BlockId, u64>,
-}
-
-/// The states that need a new signature.
-struct Dirty {
-    is_marked: BitVec,
-    states: Vec<StateId>,
-}
-
-impl Dirty {
-    /// Marks `state`, and says whether it was clean.
-    #[inline]
-    fn mark(&mut self, state: StateId) -> bool {
-        let is_new = !self.is_marked.replace(state.index(), true);
-        self.states.extend(is_new.then_some(state));
-        is_new
-    }
 }
 
 /// What a round has changed on one worker.
@@ -165,25 +150,18 @@ impl<'s> Refinement<'s> {
             rows: &mut share.rows,
             states: Table::filled(start, count),
             is_alone: BitVec::repeat(false, count),
-            dirty: Dirty {
-                is_marked: BitVec::repeat(false, count),
-                states: Vec::new(),
-            },
+            dirty: Frontier::default(),
+            queue: Frontier::default(),
             sizes: Table::filled(total, usize::from(own == block.owner())),
         })
     }
 
     /// Splits the blocks that have dirty states. In a full round every state is dirty.
     fn round(&mut self, is_full: bool, batches: u64, peers: &mut Peers<'_>) -> Result<Split> {
-        if is_full {
-            self.mark_all_dirty();
-        } else if self.has_inert_steps {
-            self.mark_inert_predecessors(peers);
-        }
-        let mut dirty = mem::take(&mut self.dirty.states);
-        (dirty.iter()).for_each(|state| self.dirty.is_marked.set(state.index(), false));
-        // The transitions are read far faster in order.
-        dirty.sort_unstable();
+        let dirty = match is_full {
+            true => self.all_dirty(),
+            false => self.take_dirty(peers),
+        };
         let mut lists = vec![Vec::new(); batches as usize];
         for state in dirty {
             lists[(hash(&[self.states[state].block.0]) % batches) as usize].push(state);
@@ -196,21 +174,32 @@ impl<'s> Refinement<'s> {
         Ok(split)
     }
 
-    fn mark_all_dirty(&mut self) {
-        self.dirty.states = self.is_alone.iter_zeros().map(StateId::new).collect();
+    /// Lists the states that are not alone, and counts their inert steps.
+    fn all_dirty(&mut self) -> Vec<StateId> {
+        let dirty: Vec<StateId> = self.is_alone.iter_zeros().map(StateId::new).collect();
         if self.has_inert_steps {
-            for &id in &self.dirty.states {
+            for &id in &dirty {
                 let (state, steps) = (&mut self.states[id], self.rows.row(id).iter());
                 let inert = Step::new(LabelId::HIDDEN, state.block);
                 state.pending = steps.filter(|&&step| step == inert).count() as u32;
             }
         }
+        dirty
     }
 
-    /// Marks the states that inert steps lead from to a dirty one, and counts those steps.
+    /// Lists the dirty states in order, and leaves none marked.
+    fn take_dirty(&mut self, peers: &mut Peers<'_>) -> Vec<StateId> {
+        let mut dirty = Vec::new();
+        if self.has_inert_steps {
+            self.mark_inert_predecessors(peers);
+        }
+        self.dirty.take(usize::MAX, &mut dirty);
+        dirty
+    }
+
+    /// Marks the states that inert steps lead from to one in the queue, and counts those steps.
     fn mark_inert_predecessors(&mut self, peers: &mut Peers<'_>) {
-        let mut queue: Frontier = self.dirty.states.iter().copied().collect();
-        while let Some(inbox) = peers.spread(&mut queue, |states, outbox| {
+        while let Some(inbox) = peers.spread(&mut self.queue, |states, outbox| {
             (states.iter()).for_each(|state| prefetch(&self.states, state.index()));
             self.incoming.prefetch(states);
             for &state in states {
@@ -230,8 +219,8 @@ impl<'s> Refinement<'s> {
                     let source = self.incoming.source(Address(address).segment());
                     if self.states[source].block.0 == block {
                         self.states[source].pending += 1;
-                        if self.dirty.mark(source) {
-                            queue.push(source);
+                        if self.dirty.insert(source) {
+                            self.queue.insert(source);
                         }
                     }
                 }
@@ -273,7 +262,10 @@ impl<'s> Refinement<'s> {
                         let inert = Step::new(LabelId::HIDDEN, self.states[source].block);
                         let is_inert = self.has_inert_steps && *step == inert;
                         if !is_inert && !self.is_alone[source.index()] {
-                            self.dirty.mark(source);
+                            self.dirty.insert(source);
+                            if self.has_inert_steps {
+                                self.queue.insert(source);
+                            }
                         }
                     }
                 }

@@ -57,8 +57,9 @@ impl Groups {
         refinement: &mut Refinement<'_>,
         peers: &mut Peers<'_>,
     ) -> Result<Self> {
+        let mut ready = mem::take(&mut refinement.queue);
         let is_ready = |&state: &StateId| refinement.states[state].pending == 0;
-        let mut ready: Frontier = batch.iter().copied().filter(is_ready).collect();
+        ready.extend(batch.iter().copied().filter(is_ready));
         let mut grouping = Grouping {
             refinement,
             own: peers.own(),
@@ -83,6 +84,7 @@ impl Groups {
                 "signatures",
             )?;
         }
+        grouping.refinement.queue = ready;
         Ok(Self(grouping.entries))
     }
 }
@@ -283,7 +285,7 @@ impl Grouping<'_, '_> {
             }
             state.pending -= 1;
             if state.pending == 0 {
-                ready.push(source);
+                ready.insert(source);
             }
         }
     }
@@ -301,7 +303,7 @@ impl Grouping<'_, '_> {
         };
         for list in [&mut entry.waiting, &mut for_signature] {
             while let Some(state) = self.waiting.pop(list) {
-                ready.push(state);
+                ready.insert(state);
             }
         }
     }
