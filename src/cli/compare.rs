@@ -1,18 +1,15 @@
 //! `yardnet compare`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serde::Serialize;
 
 use super::Outcome;
 use super::console::{BAD, Console, GOOD};
-use super::label_options::LabelOptions;
-use super::load::{Kind, Opened};
+use super::load::InputOptions;
 use super::minimize::EquivalenceName;
-use super::options::YardOptions;
-use super::petri_options::PetriOptions;
+use crate::base::Result;
 use crate::base::words::{counted, one_line};
-use crate::base::{Error, Result};
 use crate::lts::{self, Lts};
 use crate::reduce::{self, Comparison, Equivalence, Side, Witness};
 
@@ -44,13 +41,7 @@ pub(super) struct Command {
     preorder: bool,
 
     #[command(flatten)]
-    yard: YardOptions,
-
-    #[command(flatten)]
-    petri: PetriOptions,
-
-    #[command(flatten)]
-    labels: LabelOptions,
+    options: InputOptions,
 }
 
 #[derive(Serialize)]
@@ -145,11 +136,6 @@ impl Command {
         if self.preorder {
             equivalence.require_preorder()?;
         }
-        if self.first == Path::new("-") && self.second == self.first {
-            return Err(Error::input(
-                "only one of the two inputs can be standard input",
-            ));
-        }
         let [first, second] = self.inputs(console)?;
         let decide = if self.preorder {
             reduce::refines
@@ -169,23 +155,12 @@ impl Command {
     }
 
     fn inputs(&self, console: &Console) -> Result<[Lts; 2]> {
-        let relabelling = self.labels.relabelling()?;
-        let (mut first, mut second) = (Opened::new(&self.first)?, Opened::new(&self.second)?);
-        if second.kind != Kind::Yard {
-            first = first.taking(&self.yard, Some(&self.labels))?;
-        }
-        if first.kind == Kind::PetriNet || second.kind != Kind::PetriNet {
-            first = first.reading(&self.petri)?;
-        }
-        if second.kind == Kind::PetriNet {
-            second = second.reading(&self.petri)?;
-        }
-        let operand = |input: Opened| input.operand(&self.yard, &self.labels, console);
-        lts::align(
-            [operand(first)?, operand(second)?],
-            &relabelling,
-            &console.context,
-        )
+        let relabelling = self.options.labels.relabelling()?;
+        let paths = [self.first.clone(), self.second.clone()];
+        let Ok(operands) = self.options.operands(&paths, console)?.try_into() else {
+            unreachable!("each path gives one operand");
+        };
+        lts::align(operands, &relabelling, &console.context)
     }
 
     fn describe(&self, comparison: &Comparison, equivalence: Equivalence) -> String {

@@ -6,11 +6,8 @@ use serde::Serialize;
 
 use super::Outcome;
 use super::console::Console;
-use super::label_options::LabelOptions;
-use super::load;
+use super::load::InputOptions;
 use super::minimize::{EquivalenceName, Size};
-use super::options::YardOptions;
-use super::petri_options::PetriOptions;
 use crate::base::Result;
 use crate::compose::{Composition, Network};
 use crate::lts::{FileFormat, Stream};
@@ -63,13 +60,7 @@ pub(super) struct Command {
     force: bool,
 
     #[command(flatten)]
-    yard: YardOptions,
-
-    #[command(flatten)]
-    petri: PetriOptions,
-
-    #[command(flatten)]
-    labels: LabelOptions,
+    options: InputOptions,
 }
 
 #[derive(Serialize)]
@@ -87,8 +78,8 @@ impl Command {
         self.output.as_deref().map(FileFormat::of).transpose()?;
         let (composition, context) = (self.composition(), &console.context);
         composition.validate()?;
-        let relabelling = self.labels.relabelling()?;
-        let inputs = load::operands(&self.inputs, &self.yard, &self.petri, &self.labels, console)?;
+        let relabelling = self.options.labels.relabelling()?;
+        let inputs = self.options.operands(&self.inputs, console)?;
         let network = Network::new(inputs, &composition, &relabelling, context)?;
         let equivalence = self.equivalence.map(Equivalence::from);
         let (stream, largest) = match equivalence {

@@ -8,10 +8,7 @@ use serde::Serialize;
 
 use super::Outcome;
 use super::console::Console;
-use super::label_options::LabelOptions;
-use super::load::Opened;
-use super::options::YardOptions;
-use super::petri_options::PetriOptions;
+use super::load::InputOptions;
 use crate::base::Result;
 use crate::base::words::{counted, grouped};
 use crate::lts::{Info, LabelId, Lts};
@@ -27,22 +24,15 @@ pub(super) struct Command {
     input: PathBuf,
 
     #[command(flatten)]
-    yard: YardOptions,
-
-    #[command(flatten)]
-    petri: PetriOptions,
-
-    #[command(flatten)]
-    labels: LabelOptions,
+    options: InputOptions,
 }
 
 impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let lts = Opened::new(&self.input)?.reading(&self.petri)?.lts(
-            &self.yard,
-            &self.labels,
-            console,
-        )?;
+        let lts = self
+            .options
+            .open(&self.input)?
+            .lts(&self.options, console)?;
         let info = lts.info(&console.context)?;
         console.result(&text(&lts, &info), &Json::new(&lts, &info))?;
         Ok(Outcome::Yes)

@@ -16,6 +16,20 @@ use crate::petri::{PetriNet, ReadOptions};
 use crate::snapshot;
 use crate::yard::Yard;
 
+// These are the options of a command that takes a yard, a Petri net or an LTS. A doc comment here would
+// replace the command's own in its help.
+#[derive(clap::Args, Clone)]
+pub(super) struct InputOptions {
+    #[command(flatten)]
+    pub(super) yard: YardOptions,
+
+    #[command(flatten)]
+    pub(super) petri: PetriOptions,
+
+    #[command(flatten)]
+    pub(super) labels: LabelOptions,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
     Yard,
@@ -151,40 +165,35 @@ impl Opened {
         PetriNet::from_input(self.input, &self.petri_options, &console.context)
     }
 
-    pub(super) fn model(
-        self,
-        yard: &YardOptions,
-        labels: &LabelOptions,
-        console: &Console,
-    ) -> Result<Model> {
-        if self.kind != Kind::Lts && labels.has_initial() {
+    pub(super) fn model(self, options: &InputOptions, console: &Console) -> Result<Model> {
+        if self.kind != Kind::Lts && options.labels.has_initial() {
             let message = format!("--initial needs an LTS, and this is {}", self.kind.noun());
             return Err(Error::input(message).in_file(self.name()));
         }
-        self.read(yard, labels, console)
+        self.read(options, console)
     }
 
     /// Returns the input of a job in several processes, where an LTS is left for them to read.
     #[cfg(feature = "distributed")]
     pub(super) fn shared_model(
         self,
-        yard: &YardOptions,
-        labels: &LabelOptions,
+        options: &InputOptions,
         console: &Console,
     ) -> Result<crate::distributed::Model> {
         use crate::distributed::Model as Shared;
-        let opened = self.taking(yard, Some(labels))?;
-        if opened.kind == Kind::Lts {
-            return Ok(Shared::Aut(opened.input, labels.aut_options()));
+        let labels = &options.labels;
+        if self.kind == Kind::Lts {
+            return Ok(Shared::Aut(self.input, labels.aut_options()));
         }
-        Ok(match opened.model(yard, labels, console)? {
+        Ok(match self.model(options, console)? {
             Model::Yard(net) => Shared::Yard(net, labels.detail()),
             Model::PetriNet(net) => Shared::PetriNet(net),
             Model::Lts(_) => unreachable!("only a file of that kind gives an LTS"),
         })
     }
 
-    fn read(self, yard: &YardOptions, labels: &LabelOptions, console: &Console) -> Result<Model> {
+    fn read(self, options: &InputOptions, console: &Console) -> Result<Model> {
+        let InputOptions { yard, labels, .. } = options;
         Ok(match self.kind {
             Kind::Yard => Model::Yard(Net::new(&self.yard(console)?, &yard.selection())?),
             Kind::PetriNet => Model::PetriNet(self.petri_net(console)?),
@@ -197,31 +206,19 @@ impl Opened {
     }
 
     /// Returns the LTS of a yard, a Petri net or an LTS file, with the label options applied.
-    pub(super) fn lts(
-        self,
-        yard: &YardOptions,
-        labels: &LabelOptions,
-        console: &Console,
-    ) -> Result<Lts> {
-        let relabelling = labels.relabelling()?;
-        let model = self
-            .taking(yard, Some(labels))?
-            .model(yard, labels, console)?;
-        model.into_lts(labels.detail(), &relabelling, &console.context)
+    pub(super) fn lts(self, options: &InputOptions, console: &Console) -> Result<Lts> {
+        let relabelling = options.labels.relabelling()?;
+        let model = self.model(options, console)?;
+        model.into_lts(options.labels.detail(), &relabelling, &console.context)
     }
 
     /// Returns one input of several, whose labels are settled together with those of the others.
-    pub(super) fn operand(
-        self,
-        yard: &YardOptions,
-        labels: &LabelOptions,
-        console: &Console,
-    ) -> Result<Operand> {
-        let context = &console.context;
+    fn operand(self, options: &InputOptions, console: &Console) -> Result<Operand> {
+        let (labels, context) = (&options.labels, &console.context);
         if self.kind == Kind::Lts {
             return Operand::from_input(self.input, &labels.aut_options(), context);
         }
-        let model = self.read(yard, labels, console)?;
+        let model = self.read(options, console)?;
         let lts = model.into_lts(labels.detail(), &Relabelling::default(), context)?;
         Ok(Operand::of_model(lts, &labels.aut_options()))
     }
@@ -242,32 +239,39 @@ impl Model {
     }
 }
 
-/// Reads any number of inputs, one at a time. An option for yards or Petri nets applies to each input
-/// of that kind, and is refused if there is none.
-pub(super) fn operands(
-    paths: &[PathBuf],
-    yard: &YardOptions,
-    petri: &PetriOptions,
-    labels: &LabelOptions,
-    console: &Console,
-) -> Result<Vec<Operand>> {
-    if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
-        return Err(Error::input("only one of the inputs can be standard input"));
+impl InputOptions {
+    /// Opens a command's only input, and refuses the options for other kinds of file.
+    pub(super) fn open(&self, path: &Path) -> Result<Opened> {
+        let opened = Opened::new(path)?.reading(&self.petri)?;
+        opened.taking(&self.yard, Some(&self.labels))
     }
-    let (mut kinds, mut operands) = (Vec::new(), Vec::new());
-    for path in paths {
-        let mut opened = Opened::new(path)?;
-        kinds.push(opened.kind);
-        let lacks = |kind| kinds.len() == paths.len() && !kinds.contains(&kind);
-        if lacks(Kind::Yard) {
-            opened = opened.taking(yard, Some(labels))?;
+
+    /// Reads any number of inputs. An option for yards or Petri nets applies to each input of that kind,
+    /// and is refused if there is none.
+    pub(super) fn operands(&self, paths: &[PathBuf], console: &Console) -> Result<Vec<Operand>> {
+        // Opening ahead finds a mistake before any long read, but a process can only open so many files.
+        const MOST_OPEN: usize = 32;
+        if paths.iter().filter(|path| *path == Path::new("-")).count() > 1 {
+            return Err(Error::input("only one of the inputs can be standard input"));
         }
-        if opened.kind == Kind::PetriNet || lacks(Kind::PetriNet) {
-            opened = opened.reading(petri)?;
+        let (mut kinds, mut operands) = (Vec::new(), Vec::new());
+        for group in paths.chunks(MOST_OPEN) {
+            let files: Vec<Opened> =
+                (group.iter().map(|path| Opened::new(path))).collect::<Result<_>>()?;
+            kinds.extend(files.iter().map(|opened| opened.kind));
+            let lacks = |kind: Kind| kinds.len() == paths.len() && !kinds.contains(&kind);
+            for mut opened in files {
+                if lacks(Kind::Yard) {
+                    opened = opened.taking(&self.yard, Some(&self.labels))?;
+                }
+                if opened.kind == Kind::PetriNet || lacks(Kind::PetriNet) {
+                    opened = opened.reading(&self.petri)?;
+                }
+                operands.push(opened.operand(self, console)?);
+            }
         }
-        operands.push(opened.operand(yard, labels, console)?);
+        Ok(operands)
     }
-    Ok(operands)
 }
 
 pub(super) fn yard(path: &Path, console: &Console) -> Result<Yard> {

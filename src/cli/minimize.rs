@@ -10,10 +10,8 @@ use serde::Serialize;
 
 use super::Outcome;
 use super::console::Console;
-use super::label_options::LabelOptions;
-use super::load::{Kind, Opened};
-use super::options::{GeneralOptions, YardOptions};
-use super::petri_options::PetriOptions;
+use super::load::{InputOptions, Kind};
+use super::options::GeneralOptions;
 use crate::base::words::{counted, listed};
 use crate::base::{Error, Result, output};
 use crate::lts::{FileFormat, Lts, Stream};
@@ -48,13 +46,7 @@ pub(super) struct Command {
     force: bool,
 
     #[command(flatten)]
-    yard: YardOptions,
-
-    #[command(flatten)]
-    petri: PetriOptions,
-
-    #[command(flatten)]
-    labels: LabelOptions,
+    options: InputOptions,
 
     #[cfg(feature = "distributed")]
     #[command(flatten)]
@@ -163,9 +155,9 @@ impl Command {
         let (equivalence, context) = (Equivalence::from(self.equivalence), &console.context);
         equivalence.require_quotient()?;
         self.check_classes_option(equivalence)?;
-        let opened = Opened::new(&self.input)?.reading(&self.petri)?;
+        let opened = self.options.open(&self.input)?;
         let is_yard = opened.kind == Kind::Yard;
-        let lts = opened.lts(&self.yard, &self.labels, console)?;
+        let lts = opened.lts(&self.options, console)?;
         let input = Size::of(&lts);
         let mut staged = output::Batch::default();
         let Quotient {
@@ -247,7 +239,7 @@ impl Command {
         };
         let options = if counts_hidden && has_hidden {
             "-e branching, which abstracts from hidden steps".to_owned()
-        } else if is_yard && !self.labels.has_detail() {
+        } else if is_yard && !self.options.labels.has_detail() {
             format!("--labels plain, which drops the train from each move, or {hiding}")
         } else {
             format!("--rename to merge labels, or {hiding}")

@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::petri::ReadOptions;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Petri net options")]
 pub(super) struct PetriOptions {
     /// Read this one of the file's nets, by id, by name or as #2

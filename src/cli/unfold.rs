@@ -6,10 +6,7 @@ use serde_json::json;
 
 use super::Outcome;
 use super::console::Console;
-use super::label_options::LabelOptions;
-use super::load::{Model, Opened};
-use super::options::YardOptions;
-use super::petri_options::PetriOptions;
+use super::load::{InputOptions, Model};
 use crate::base::Result;
 use crate::explore;
 use crate::lts::{FileFormat, Stream, size_in_words};
@@ -32,25 +29,18 @@ pub(super) struct Command {
     force: bool,
 
     #[command(flatten)]
-    yard: YardOptions,
-
-    #[command(flatten)]
-    petri: PetriOptions,
-
-    #[command(flatten)]
-    labels: LabelOptions,
+    options: InputOptions,
 }
 
 impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
         FileFormat::of(&self.output)?;
-        let (relabelling, context) = (self.labels.relabelling()?, &console.context);
-        let opened = Opened::new(&self.input)?
-            .reading(&self.petri)?
-            .taking(&self.yard, Some(&self.labels))?;
-        let stream = match opened.model(&self.yard, &self.labels, console)? {
+        let (relabelling, context) = (self.options.labels.relabelling()?, &console.context);
+        let opened = self.options.open(&self.input)?;
+        let stream = match opened.model(&self.options, console)? {
             Model::Yard(net) => {
-                let stream = explore::stream(&net, self.labels.detail(), &relabelling, context)?;
+                let stream =
+                    explore::stream(&net, self.options.labels.detail(), &relabelling, context)?;
                 return self.write(&stream, console);
             }
             Model::PetriNet(net) => net.stream(&relabelling, context)?,

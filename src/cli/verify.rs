@@ -7,10 +7,7 @@ use annotate_snippets::Level;
 use serde_json::{Value, json};
 
 use super::console::{self, BAD, Console, GOOD};
-use super::label_options::LabelOptions;
-use super::load::{Kind, Model, Opened};
-use super::options::YardOptions;
-use super::petri_options::PetriOptions;
+use super::load::{InputOptions, Kind, Model};
 use super::{Outcome, progress, verdict};
 use crate::base::words::{counted, one_line};
 use crate::base::{Error, Result, output};
@@ -61,34 +58,26 @@ pub(super) struct Command {
     force: bool,
 
     #[command(flatten)]
-    yard: YardOptions,
-
-    #[command(flatten)]
-    petri: PetriOptions,
-
-    #[command(flatten)]
-    labels: LabelOptions,
+    options: InputOptions,
 }
 
 impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let (context, relabelling) = (&console.context, self.labels.relabelling()?);
+        let (context, relabelling) = (&console.context, self.options.labels.relabelling()?);
         let formulas = self.formulas(console)?;
-        let mut opened = Opened::new(&self.input)?
-            .reading(&self.petri)?
-            .taking(&self.yard, Some(&self.labels))?;
+        let mut opened = self.options.open(&self.input)?;
         if self.report.is_some() {
             opened = opened.expecting(&[Kind::Yard]).map_err(|error| {
                 error.with_help("--report draws a yard; --evidence takes any input")
             })?;
         }
-        let model = match opened.model(&self.yard, &self.labels, console)? {
+        let model = match opened.model(&self.options, console)? {
             Model::Lts(lts) => Model::Lts(lts.relabel(&relabelling, context)?),
             other => other,
         };
         let (mut verifier, yard) = match &model {
             Model::Yard(net) => (
-                Verifier::of_yard(net, self.labels.detail(), &relabelling),
+                Verifier::of_yard(net, self.options.labels.detail(), &relabelling),
                 Some(net),
             ),
             Model::PetriNet(net) => (Verifier::of_petri_net(net, &relabelling), None),

@@ -11,7 +11,7 @@ use super::{Command, Size, Summary};
 use crate::base::words::counted;
 use crate::base::{Context, ErrorKind, Hint, Result};
 use crate::cli::console::Console;
-use crate::cli::load::{Kind, Opened};
+use crate::cli::load::Kind;
 use crate::cli::options::GeneralOptions;
 use crate::cli::{memory, progress};
 use crate::distributed::{self, Hosts, Job, MOST_WORKERS, Output, Plan, SECRET_VARIABLE, Secret};
@@ -110,7 +110,8 @@ impl Command {
         let neighbours = usize::from(self.cluster.processes.unwrap_or(1));
         if neighbours > 1 {
             // Only one of the processes could read a pipe that they all inherit.
-            (self.labels.rule_files()).try_for_each(|path| distributed::require_file(path))?;
+            (self.options.labels.rule_files())
+                .try_for_each(|path| distributed::require_file(path))?;
         }
         // The processes of one machine share its cores and its memory.
         let threads = rayon::current_num_threads() / general.threads.map_or(neighbours, |_| 1);
@@ -118,24 +119,24 @@ impl Command {
         memory::set_limit(limit);
         let context = &console.context.clone().with_max_memory(limit);
 
-        let opened = distributed::require_file(&self.input)
-            .and_then(|()| Opened::new(&self.input)?.reading(&self.petri));
+        let opened =
+            distributed::require_file(&self.input).and_then(|()| self.options.open(&self.input));
         let is_yard = opened
             .as_ref()
             .is_ok_and(|opened| opened.kind == Kind::Yard);
-        let (yard, labels, reader) = (self.yard.clone(), self.labels.clone(), console.clone());
+        let (options, reader) = (self.options.clone(), console.clone());
         let job = Job {
             input: self.input.clone(),
             options: format!(
                 "{:?} {:?} {:?}",
-                yard.selection(),
-                self.petri.read_options(),
-                labels.aut_options()
+                options.yard.selection(),
+                options.petri.read_options(),
+                options.labels.aut_options()
             ),
             open: Box::new(move || {
                 Ok((
-                    opened?.shared_model(&yard, &labels, &reader)?,
-                    labels.relabelling()?,
+                    opened?.shared_model(&options, &reader)?,
+                    options.labels.relabelling()?,
                 ))
             }),
             bisimulation,
