@@ -2,35 +2,42 @@
 
 use std::path::Path;
 
+use crate::chain;
 use crate::measure::Job;
 
-const JOB: &str = "yardnet minimize roundtrip8 --first 7 --observe move(0) --observe move(4) -o quotient.aut --json";
+const YARD: &str = "roundtrip8 --first 7 --observe move(0) --observe move(4)";
+
+pub fn all(folder: &Path) {
+    against_one(folder, "branching", YARD, "branching", &[2, 4, 8]);
+    against_one(folder, "strong", YARD, "strong", &[4]);
+    chain::write(&folder.join("chain.aut"), 10_000, false);
+    against_one(folder, "a chain of 10,000", "chain.aut", "strong", &[2]);
+}
 
 /// GNU time gives the peak of the largest process that was waited for, and process 0 waits for all.
-pub fn all(folder: &Path) {
-    for (equivalence, teams) in [("branching", &[2, 4, 8][..]), ("strong", &[4])] {
-        let run = |options: &str| {
-            let job = Job::new(folder, &format!("{JOB} -e {equivalence}{options}"));
-            job.writing("quotient.aut").measure_once()
-        };
-        let alone = run("");
-        let states = format!("{} states in the quotient", alone.count("states"));
-        alone.print(&format!("{equivalence}, one process"), &states);
-        for processes in teams {
-            let shared = run(&format!(" --processes {processes}"));
-            assert_eq!(shared.stdout, alone.stdout);
-            let note = shared
-                .stderr
-                .lines()
-                .find_map(|line| line.strip_prefix("note: "));
-            let ratio = shared.seconds / alone.seconds;
-            shared.print(
-                &format!("{equivalence}, `--processes {processes}`"),
-                &format!(
-                    "{ratio:.1} × the time; {}",
-                    note.expect("a note on the traffic")
-                ),
-            );
-        }
+fn against_one(folder: &Path, name: &str, input: &str, equivalence: &str, teams: &[u32]) {
+    let run = |options: &str| {
+        let line = format!("yardnet minimize {input} -e {equivalence} -o quotient.aut --json");
+        let job = Job::new(folder, &(line + options));
+        job.writing("quotient.aut").measure_once()
+    };
+    let alone = run("");
+    let states = format!("{} states in the quotient", alone.count("states"));
+    alone.print(&format!("{name}, one process"), &states);
+    for processes in teams {
+        let shared = run(&format!(" --processes {processes}"));
+        assert_eq!(shared.stdout, alone.stdout);
+        let note = shared
+            .stderr
+            .lines()
+            .find_map(|line| line.strip_prefix("note: "));
+        let ratio = shared.seconds / alone.seconds;
+        shared.print(
+            &format!("{name}, `--processes {processes}`"),
+            &format!(
+                "{ratio:.1} × the time; {}",
+                note.expect("a note on the traffic")
+            ),
+        );
     }
 }

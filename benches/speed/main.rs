@@ -8,6 +8,7 @@
 //! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
 //! `-- distributed` times `minimize` in several processes instead, against one.
 
+mod chain;
 mod compose;
 mod contest;
 mod distributed;

@@ -1,9 +1,9 @@
 //! `verify` against mCRL2 and against `check`, and its growth on long chains and cycles.
 
 use std::fs;
-use std::io::{BufWriter, Write};
 use std::path::Path;
 
+use crate::chain;
 use crate::measure::Job;
 
 pub fn all(folder: &Path) {
@@ -64,15 +64,7 @@ fn growth(folder: &Path) {
     fs::write(folder.join("alternating.mcf"), "nu X. mu Y. [b]X && [a]Y").unwrap();
     for (shape, is_cycle) in [("chain", false), ("cycle", true)] {
         let [small, large] = [1_000_000, 10_000_000].map(|length: u32| {
-            let mut out = BufWriter::new(fs::File::create(folder.join("long.aut")).unwrap());
-            let (states, end) = if is_cycle {
-                (length, 0)
-            } else {
-                (length + 1, length)
-            };
-            writeln!(out, "des (0,{length},{states})\n({},b,{end})", length - 1).unwrap();
-            (1..length).for_each(|state| writeln!(out, "({},a,{state})", state - 1).unwrap());
-            out.flush().unwrap();
+            chain::write(&folder.join("long.aut"), length, is_cycle);
             ["free", "alternating"].map(|name| {
                 Job::new(folder, &format!("yardnet verify long.aut -f {name}.mcf")).measure_once()
             })
