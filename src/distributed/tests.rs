@@ -99,8 +99,11 @@ fn assert_same_quotient(
     }
 }
 
+/// The source, label and target of a transition.
+type Triple = (i64, &'static str, i64);
+
 /// Most steps go to a near state, which makes many small hidden cycles and long hidden paths.
-fn aut_files() -> impl Strategy<Value = String> {
+fn tangled() -> impl Strategy<Value = Vec<Triple>> {
     (1..60_i64, 1..6_usize, 1..5_i64).prop_flat_map(|(states, hidden, reach)| {
         let label = prop::sample::select([&["a", "b"], &["tau"; 5][..hidden]].concat());
         let jump = prop_oneof![10 => 1..=reach, 2 => -reach..=0, 1 => -states..states];
@@ -111,28 +114,74 @@ fn aut_files() -> impl Strategy<Value = String> {
         );
         (steps, spine).prop_map(move |(steps, spine)| {
             let spine = (0..).zip(spine).map(|(from, label)| (from, label, 1));
-            let line = |(from, label, jump): (i64, &str, i64)| {
-                format!("({from},{label},{})\n", (from + jump).clamp(0, states - 1))
-            };
-            let lines: Vec<String> = steps.into_iter().chain(spine).map(line).collect();
-            format!("des (0,{},{states})\n{}", lines.len(), lines.concat())
+            let triple =
+                |(from, label, jump): Triple| (from, label, (from + jump).clamp(0, states - 1));
+            steps.into_iter().chain(spine).map(triple).collect()
         })
     })
 }
 
+/// Layers of hidden choices, with one label between them. Their states part only in late rounds,
+/// and a hidden step often leads to a state that parts at another time than its source.
+fn layered() -> impl Strategy<Value = Vec<Triple>> {
+    const WIDTH: i64 = 8;
+    let hidden = prop::collection::vec((0..WIDTH / 2, 1..WIDTH), 4..12);
+    let visible = prop::collection::vec((WIDTH / 4..WIDTH, 0..2 * WIDTH), 6..14);
+    prop::collection::vec((hidden, visible), 3..7).prop_map(|layers| {
+        let mut triples = Vec::new();
+        for (first, (hidden, visible)) in (1..).step_by(WIDTH as usize).zip(layers) {
+            triples.extend((first..first + WIDTH).map(|state| (0, "b", state)));
+            let hidden = hidden
+                .into_iter()
+                .filter(|(from, jump)| from + jump < WIDTH);
+            triples.extend(hidden.map(|(from, jump)| (first + from, "tau", first + from + jump)));
+            let visible = visible.into_iter();
+            triples.extend(visible.map(|(from, to)| (first + from, "a", first + WIDTH + to)));
+        }
+        triples
+    })
+}
+
+/// Writes an .aut file. A round is full once an eighth of the states have moved, as they do in
+/// nearly every round of a small LTS. So a padded file has many more states, which never move.
+fn aut_file(mut triples: Vec<Triple>, is_padded: bool) -> String {
+    let highest = triples.iter().map(|&(from, _, to)| from.max(to)).max();
+    let used = 1 + highest.unwrap_or(0);
+    let states = if is_padded { 9 * used } else { used };
+    triples.extend((used..states).map(|state| (0, "padding", state)));
+    let line = |(from, label, to): &Triple| format!("({from},{label},{to})\n");
+    let lines: String = triples.iter().map(line).collect();
+    format!("des (0,{},{states})\n{lines}", triples.len())
+}
+
+fn assert_same_quotient_of_file(text: &str, team: (usize, usize)) {
+    let options = AutOptions::default();
+    let lts = Lts::read_aut(text.as_bytes(), &options, &Context::default()).unwrap();
+    let input = || Input::new("random.aut", std::io::Cursor::new(text.to_owned())).unwrap();
+    let model = || Model::Aut(input(), options.clone());
+    assert_same_quotient(&lts, model, &Relabelling::default(), team);
+}
+
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(120))]
 
     #[test]
     fn a_file_has_the_quotient_that_one_thread_finds(
-        text in aut_files(),
+        triples in prop_oneof![tangled(), layered()],
+        is_padded in any::<bool>(),
         team in (2..5_usize, prop_oneof![8..16_usize, Just(1000)]),
     ) {
-        let options = AutOptions::default();
-        let lts = Lts::read_aut(text.as_bytes(), &options, &Context::default()).unwrap();
-        let input = || Input::new("random.aut", std::io::Cursor::new(text.clone())).unwrap();
-        assert_same_quotient(&lts, || Model::Aut(input(), options.clone()), &Relabelling::default(), team);
+        assert_same_quotient_of_file(&aut_file(triples, is_padded), team);
     }
+}
+
+/// States 1 to 4 move to one block. Then 3 and 1 are dirty and 2 is clean, and only the hidden step
+/// to 2 tells 1 from 3.
+#[test]
+fn a_hidden_step_to_a_clean_state_counts() {
+    let mut triples = vec![(0, "b", 1), (1, "tau", 2), (1, "tau", 3)];
+    triples.extend([(2, "a", 5), (3, "a", 4), (4, "a", 5)]);
+    assert_same_quotient_of_file(&aut_file(triples, true), (2, 1000));
 }
 
 #[test]

@@ -96,6 +96,8 @@ struct State {
     /// The first inert step leads to this group, and the others to it or to the `other_groups`.
     first_group: GlobalId,
     other_groups: List,
+    /// An inert step leads to a clean state, in the current round.
+    has_clean_successor: bool,
 }
 
 /// What the rounds of one worker share.
@@ -143,6 +145,7 @@ impl<'s> Refinement<'s> {
             signature: SignatureId::NONE,
             first_group: GlobalId::NONE,
             other_groups: List::NONE,
+            has_clean_successor: false,
         };
         Ok(Self {
             has_inert_steps,
@@ -179,9 +182,9 @@ impl<'s> Refinement<'s> {
         let dirty: Vec<StateId> = self.is_alone.iter_zeros().map(StateId::new).collect();
         if self.has_inert_steps {
             for &id in &dirty {
-                let (state, steps) = (&mut self.states[id], self.rows.row(id).iter());
-                let inert = Step::new(LabelId::HIDDEN, state.block);
-                state.pending = steps.filter(|&&step| step == inert).count() as u32;
+                let pending = self.inert_step_count(id);
+                let state = &mut self.states[id];
+                (state.pending, state.has_clean_successor) = (pending, false);
             }
         }
         dirty
@@ -194,7 +197,21 @@ impl<'s> Refinement<'s> {
             self.mark_inert_predecessors(peers);
         }
         self.dirty.take(usize::MAX, &mut dirty);
+        if self.has_inert_steps {
+            for &id in &dirty {
+                let inert_steps = self.inert_step_count(id);
+                let state = &mut self.states[id];
+                state.has_clean_successor = state.pending < inert_steps;
+            }
+        }
         dirty
+    }
+
+    #[inline]
+    fn inert_step_count(&self, id: StateId) -> u32 {
+        let inert = Step::new(LabelId::HIDDEN, self.states[id].block);
+        let steps = self.rows.row(id).iter();
+        steps.filter(|&&step| step == inert).count() as u32
     }
 
     /// Marks the states that inert steps lead from to one in the queue, and counts those steps.

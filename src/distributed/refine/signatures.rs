@@ -6,6 +6,7 @@
 //!
 //! An inert step stands in a signature with the group of its target, so a state waits until those
 //! groups are known. It joins one of them if that group's signature has all its other steps.
+//! The clean states of a block count as one group, and a step to them stands with the block itself.
 
 use std::hint::select_unpredictable;
 use std::mem;
@@ -154,7 +155,8 @@ impl Grouping<'_, '_> {
         words.clear();
         words.extend(self.refinement.rows.row(id).iter().map(|step| step.0));
         if state.first_group != GlobalId::NONE {
-            words.retain(|&step| step != Step::new(LabelId::HIDDEN, state.block).0);
+            let inert = Step::new(LabelId::HIDDEN, state.block).0;
+            words.retain(|&step| step != inert || state.has_clean_successor);
             let groups = self
                 .other_groups
                 .iter(state.other_groups)
@@ -208,13 +210,14 @@ impl Grouping<'_, '_> {
             }
         }
         let inert = Step::new(LabelId::HIDDEN, state.block);
+        let is_in_a_group = |step: Step| step == inert && !state.has_clean_successor;
         let (mut groups, mut steps) = (
             others().chain([state.first_group]),
             self.refinement.rows.row(id).iter(),
         );
         let has_all = groups
             .all(|group| group == highest || has_step(signature, Step::new(INERT, group)))
-            && steps.all(|&step| step == inert || has_step(signature, step));
+            && steps.all(|&step| is_in_a_group(step) || has_step(signature, step));
         Some(has_all.then_some(signature))
     }
 
