@@ -169,8 +169,6 @@ fn large(folder: &Path) {
         "synthesize complete12 -o mended",
         "unfold roundtrip8 --first 7 -o large.aut",
         "unfold roundtrip8 --first 7 -o large.aut.gz",
-        "minimize roundtrip8 --first 7 --observe move(0) --observe move(4)",
-        "minimize roundtrip8 --first 7 --observe move(0) --observe move(4) -e branching",
     ] {
         Job::new(folder, &format!("yardnet {line}"))
             .writing("large.aut")
