@@ -14,8 +14,6 @@ use std::time::Duration;
 use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
-use crate::support;
-
 const SECRET: &str = "a secret that is long enough";
 
 /// A process that should end has ended by then, even under an emulator. A test of the default time-out
@@ -69,7 +67,9 @@ impl Cluster {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_yardnet"));
-        support::with_default_signals(&mut command)
+        #[cfg(unix)]
+        crate::support::with_default_signals(&mut command);
+        command
             .current_dir(self.folder.path())
             .env("YARDNET_SECRET", SECRET)
             .arg("minimize")
