@@ -183,7 +183,10 @@ fn a_file_that_is_written_in_place_survives_a_failed_write() {
     for (setting, phrase) in [("ln out f", "too large"), ("chmod 555 .", "gathered in")] {
         place.prepare(&format!("echo old > out; {setting}"));
         let before = place.state();
-        let run = place.run(&format!("ulimit -f 1; {WITH_OPTION}"));
+        // The limit leaves room for the file in which qemu-user imitates /proc/self/maps.
+        let run = place.run(
+            "ulimit -f 100; ../yardnet example oneway8 | ../yardnet unfold - --first 5 -o out",
+        );
         assert_eq!(run.status.code(), Some(3));
         assert!(stderr(&run).contains(phrase), "{}", stderr(&run));
         assert_eq!(place.state(), before);
