@@ -163,7 +163,7 @@ fn assert_same_quotient_of_file(text: &str, team: (usize, usize)) {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(200))]
 
     #[test]
     fn a_file_has_the_quotient_that_one_thread_finds(

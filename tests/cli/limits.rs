@@ -152,7 +152,7 @@ fn every_command_keeps_to_the_memory_limit() {
             .args(command.split(' '))
             .arg(support::sample("round8"));
         let said = stderr(
-            run.args(["--max-memory", "2M"])
+            run.args(["--max-memory", "8M"])
                 .assert()
                 .code(3)
                 .get_output(),
