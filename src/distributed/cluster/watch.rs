@@ -222,14 +222,22 @@ impl Watch {
     /// Returns the terms of every process, in order. No process gets past this before all have come.
     pub(super) fn share_terms(&self, own: &Terms) -> Result<Table<ProcessId, Terms>> {
         self.tell_all(&Notice::Terms(own.clone()));
-        let terms = self.processes.ids().map(|process| {
-            let receiver = self.processes[process].terms.1.lock();
-            match process == self.own {
+        let terms = self
+            .processes
+            .ids()
+            .map(|process| match process == self.own {
                 true => Ok(own.clone()),
-                false => self.receive(&receiver.unwrap_or_else(PoisonError::into_inner)),
-            }
-        });
+                false => self.receive_terms(process),
+            });
         terms.collect()
+    }
+
+    /// A quicker process may have all the terms, and have met a fault in the input already. This one
+    /// must get past the terms too, so that it meets the fault itself.
+    fn receive_terms(&self, peer: ProcessId) -> Result<Terms> {
+        let receiver = self.processes[peer].terms.1.lock();
+        let receiver = receiver.unwrap_or_else(PoisonError::into_inner);
+        (self.receive(&receiver)).or_else(|heard| receive_despite(&heard, &receiver).ok_or(heard))
     }
 
     /// Waits for a message from another thread, unless the job fails first.
@@ -262,17 +270,11 @@ impl Watch {
     /// Waits for the result of reading the input. A fault in it is met by every process, and this
     /// process's own error can show the line, so that error is given a moment to come.
     pub(in crate::distributed) fn receive_input<T>(&self, read: &Receiver<Result<T>>) -> Result<T> {
-        self.receive(read).unwrap_or_else(|heard| {
-            let wait = if heard.kind() == ErrorKind::Input {
-                GRACE
-            } else {
-                Duration::ZERO
-            };
-            match read.recv_timeout(wait) {
-                Ok(Err(own)) => Err(own),
+        self.receive(read)
+            .unwrap_or_else(|heard| match receive_despite(&heard, read) {
+                Some(Err(own)) => Err(own),
                 _ => Err(heard),
-            }
-        })
+            })
     }
 
     /// Tells the others how the job has ended here. After a success it waits for theirs, because
@@ -338,5 +340,45 @@ impl Watch {
             .fold(Failure::lost(text.clone()), Failure::with_help);
         self.tell_all(&Notice::Failed(failure));
         text
+    }
+}
+
+/// Gives a message a moment to come, if the failure that was `heard` of is a fault in the input.
+fn receive_despite<T>(heard: &Error, receiver: &Receiver<T>) -> Option<T> {
+    let is_about_input = heard.kind() == ErrorKind::Input;
+    is_about_input.then(|| receiver.recv_timeout(GRACE).ok())?
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Secret;
+    use super::*;
+
+    /// Returns what process 0 of three makes of the terms, once it has heard of `failure`.
+    fn terms_after(failure: Failure, senders: &[u32]) -> Result<Table<ProcessId, Terms>> {
+        let roster = Roster {
+            own: ProcessId(0),
+            addresses: vec![String::new(); 3].into(),
+            names: vec![String::new(); 3].into(),
+            secret: Secret::random()?,
+        };
+        let watch = Watch::new(&roster, GRACE);
+        watch.fail(failure);
+        for &sender in senders {
+            let (inbox, _) = &watch.processes[ProcessId(sender)].terms;
+            inbox.send(Terms::default()).unwrap();
+        }
+        watch.share_terms(&Terms::default())
+    }
+
+    #[test]
+    fn news_of_bad_input_does_not_overtake_the_terms() {
+        let bad_input = || Failure::input("bad.aut is empty".to_owned());
+        assert_eq!(terms_after(bad_input(), &[1, 2]).unwrap().len(), 3);
+
+        let kind_after = |failure, senders| terms_after(failure, senders).err().map(|it| it.kind());
+        assert_eq!(kind_after(bad_input(), &[2]), Some(ErrorKind::Input));
+        let lost = Failure::lost("process 1 has crashed".to_owned());
+        assert_eq!(kind_after(lost, &[1, 2]), Some(ErrorKind::Limit));
     }
 }
