@@ -172,15 +172,15 @@ impl Context {
         if self.allows(bytes) {
             return Ok(());
         }
-        let (need, limit) = (
-            ByteSize(bytes.saturating_add(self.reserved)),
-            ByteSize(self.max_memory),
-        );
-        Err(Error::limit(format!(
-            "{} needs {need}, over the memory limit of {limit}",
-            what()
-        ))
-        .with_help(memory_advice()))
+        let need = ByteSize(bytes.saturating_add(self.reserved)).to_string();
+        let limit = ByteSize(self.max_memory).to_string();
+        // A table that grows by small steps often passes the limit by less than the rounding.
+        let excess = match need == limit {
+            true => "just over".to_owned(),
+            false => format!("{need}, over"),
+        };
+        let cause = format!("{} needs {excess} the memory limit of {limit}", what());
+        Err(Error::limit(cause).with_help(memory_advice()))
     }
 
     pub(crate) fn phase(&self, name: &str, unit: &str) {
@@ -199,5 +199,25 @@ impl Context {
     /// Returns the text of a message as the user is to read it.
     pub(crate) fn spelt(&self, message: &Message) -> String {
         message.spelt(self.spelling)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_need_is_never_shown_as_equal_to_the_limit() {
+        let context = Context::default().with_max_memory(8_000_000);
+        let said = |bytes| {
+            context
+                .require(bytes, || "the job".to_owned())
+                .unwrap_err()
+                .to_string()
+        };
+        assert!(said(8_000_001).contains("the job needs just over the memory limit of 7.6 MiB"));
+        assert!(
+            said(9_000_000).contains("the job needs 8.6 MiB, over the memory limit of 7.6 MiB")
+        );
     }
 }
