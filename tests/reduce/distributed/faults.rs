@@ -48,7 +48,8 @@ fn a_process_that_runs_out_of_memory_is_named_by_all() {
 
 #[test]
 fn a_process_that_never_starts_is_named_by_all_the_others() {
-    for absent in [0, 1] {
+    // Both jobs start first, so that they wait at the same time.
+    let jobs = [0, 1].map(|absent| {
         let cluster = Cluster::new(3);
         // The process that waits longer must hear of the failure from the other.
         let others = [(1 - absent, 4), (2, 600)].map(|(process, seconds)| {
@@ -57,6 +58,9 @@ fn a_process_that_never_starts_is_named_by_all_the_others() {
                 &format!("quick.aut -o out.aut --peer-timeout {seconds}"),
             )
         });
+        (others, absent, cluster)
+    });
+    for (others, absent, cluster) in jobs {
         let text = format!("{} did not join within 4 seconds", cluster.name(absent));
         others
             .into_iter()
