@@ -12,6 +12,7 @@ mod bidirectional;
 mod breadth_first;
 mod components;
 mod ids;
+mod reachable;
 #[cfg(test)]
 mod tests;
 mod visit;

@@ -3,7 +3,7 @@
 use petgraph::Direction;
 use petgraph::algo::{dijkstra, has_path_connecting, kosaraju_scc, toposort};
 use petgraph::graph::DiGraph;
-use petgraph::visit::{Bfs, EdgeRef, IntoEdgesDirected, Reversed, Walker};
+use petgraph::visit::{Bfs, EdgeRef, IntoEdgesDirected, Reversed, VisitMap, Walker};
 use proptest::prelude::*;
 
 use super::*;
@@ -79,6 +79,19 @@ proptest! {
                 prop_assert!(path.windows(2).all(|e| twin.contains_edge(e[0].into(), e[1].into())));
             }
         }
+    }
+
+    #[test]
+    fn a_sweep_reaches_what_petgraph_does_from_any_roots((graph, twin) in graphs(), picks in any::<[u32; 2]>()) {
+        let roots = picks.map(|pick| pick % graph.node_count() as u32);
+        let reached = graph.reachable_from(&roots);
+        let has_path = |node: u32| {
+            roots.iter().any(|&root| has_path_connecting(&twin, root.into(), node.into(), None))
+        };
+        for node in graph.nodes() {
+            prop_assert_eq!(reached.is_visited(&node), has_path(node));
+        }
+        prop_assert_eq!(reached.is_full(), graph.nodes().all(has_path));
     }
 
     #[test]

@@ -130,6 +130,10 @@ impl Visited {
         Self(BitVec::repeat(false, node_count))
     }
 
+    pub(crate) fn is_full(&self) -> bool {
+        self.0.all()
+    }
+
     pub(crate) fn reset(&mut self, node_count: usize) {
         self.0.clear();
         self.0.resize(node_count, false);

@@ -8,7 +8,7 @@ use petgraph::visit::VisitMap;
 use super::partition::Partition;
 use super::sets::normalize;
 use crate::base::{Context, Error, Result};
-use crate::graph::{Adjacency, BreadthFirst, Components, Id, Table, Visited};
+use crate::graph::{Adjacency, Components, Id, Table};
 use crate::lts::{LabelId, Labels, Lts, StateId, Transition, size_in_words};
 
 /// This label marks a self-loop that stands for endless hidden steps. Refinement sees it as visible.
@@ -52,8 +52,8 @@ impl Graph {
 
     /// Starts to record in `images` what becomes of each reachable state.
     pub(super) fn track_states(&mut self) {
-        let search = self.search_from_roots();
-        let image = |state| match search.has_reached(state) {
+        let reached = self.adjacency.reachable_from(&self.roots);
+        let image = |state| match reached.is_visited(&state) {
             true => state,
             false => StateId::NONE,
         };
@@ -100,11 +100,6 @@ impl Graph {
         (self.adjacency).reverse_with(|source, _, step| Some((step.label, source)))
     }
 
-    fn search_from_roots(&self) -> BreadthFirst<StateId> {
-        let successors = |state| self.adjacency.successors(state);
-        BreadthFirst::search(self.state_count(), self.roots.clone(), successors)
-    }
-
     /// Adds a state with these transitions.
     pub(super) fn push(&mut self, row: impl IntoIterator<Item = Transition>) -> Result<()> {
         self.adjacency.push(row);
@@ -149,16 +144,12 @@ impl Graph {
     /// Returns the part that the roots reach. The states keep their order. In `images`, the states
     /// that are dropped get numbers past the last state.
     pub(super) fn reachable(self) -> Self {
-        if self.is_numbered_from_roots() {
-            return self;
-        }
-        let search = self.search_from_roots();
-        if search.order().len() == self.state_count() {
+        let reached = self.adjacency.reachable_from(&self.roots);
+        if reached.is_full() {
             return self;
         }
         let kept: Table<StateId, StateId> =
-            (self.states().filter(|&state| search.has_reached(state))).collect();
-        drop(search);
+            (self.states().filter(|&state| reached.is_visited(&state))).collect();
         let mut number = Table::filled(StateId::NONE, self.state_count());
         kept.ids().for_each(|new| number[kept[new]] = new);
         let mut next = kept.len();
@@ -172,18 +163,6 @@ impl Graph {
         self.map(image, kept.len(), self.transition_count(), |state, row| {
             let steps = self.outgoing(kept[state]).iter();
             row.extend(steps.map(|step| transition(step.label, number[step.target])));
-        })
-    }
-
-    /// Says whether each state is a root or has a predecessor with a lower number, which proves that all
-    /// are reachable. Most tools number states so, and this pass reads memory in order, unlike a search.
-    fn is_numbered_from_roots(&self) -> bool {
-        let mut reached = Visited::new(self.state_count());
-        self.roots.iter().for_each(|&root| _ = reached.visit(root));
-        self.states().all(|state| {
-            let is_reached = reached.is_visited(&state);
-            (self.adjacency.successors(state)).for_each(|target| _ = reached.visit(target));
-            is_reached
         })
     }
 
