@@ -5,8 +5,11 @@ use std::collections::{HashMap, HashSet};
 
 use bitvec::vec::BitVec;
 
+use super::Formula;
 use super::data::{Evaluator, Value};
 use super::fault::{Fallible, Fault, settle};
+use super::gates::Gates;
+use super::spelling::{action_formula, in_quotes};
 use super::syntax::{Language, Name, Operator, Term, TermId};
 use crate::base::words::{near_match, one_line};
 use crate::lts::{Action, Dialect, LabelId, Labels, Notation, Regex};
@@ -47,43 +50,72 @@ fn value_of(action: Action<'_>) -> Value {
 }
 
 impl<'l> Alphabet<'l> {
-    pub(super) fn new(labels: &'l Labels, language: Language) -> Self {
+    pub(super) fn new(labels: &'l Labels, formula: &Formula) -> Self {
         let mut alphabet = Self {
             labels,
-            language,
+            language: formula.language,
             by_actions: HashMap::from([(Vec::new(), vec![LabelId::HIDDEN])]),
             by_first_name: HashMap::new(),
             by_name: HashMap::new(),
             constructors: HashSet::new(),
         };
         for label in labels.ids().filter(|&label| has_text(labels, label)) {
-            let mut actions: Vec<Value> = labels.parsed(label).actions().map(value_of).collect();
-            actions.sort_unstable();
-            for (index, action) in actions.iter().enumerate() {
-                let Some(name) = name_of(action) else {
-                    continue;
-                };
-                alphabet
-                    .by_name
-                    .entry(name.clone())
-                    .or_default()
-                    .push(action.clone());
-                if index == 0 {
-                    alphabet
-                        .by_first_name
-                        .entry(name.clone())
-                        .or_default()
-                        .push(actions.clone());
-                }
-                let mut parts: Vec<&Value> = action.fields().iter().collect();
-                while let Some(part) = parts.pop() {
-                    alphabet.constructors.extend(name_of(part).cloned());
-                    parts.extend(part.fields());
-                }
+            alphabet.add(
+                label,
+                labels.parsed(label).actions().map(value_of).collect(),
+            );
+        }
+        let is_in_a_label = |name: &Name| alphabet.by_name.contains_key(name);
+        let gates = Gates::new(&formula.terms, &formula.specifications(), is_in_a_label);
+        for (label, gate) in labels.gates() {
+            for action in gates.actions_for(&value_of(gate)) {
+                alphabet.add(label, vec![action]);
             }
-            alphabet.by_actions.entry(actions).or_default().push(label);
         }
         alphabet
+    }
+
+    /// Makes `label` answer to this multi-action.
+    fn add(&mut self, label: LabelId, mut actions: Vec<Value>) {
+        actions.sort_unstable();
+        for (index, action) in actions.iter().enumerate() {
+            let Some(name) = name_of(action) else {
+                continue;
+            };
+            self.by_name
+                .entry(name.clone())
+                .or_default()
+                .push(action.clone());
+            if index == 0 {
+                self.by_first_name
+                    .entry(name.clone())
+                    .or_default()
+                    .push(actions.clone());
+            }
+            let mut parts: Vec<&Value> = action.fields().iter().collect();
+            while let Some(part) = parts.pop() {
+                self.constructors.extend(name_of(part).cloned());
+                parts.extend(part.fields());
+            }
+        }
+        self.by_actions.entry(actions).or_default().push(label);
+    }
+
+    /// Returns the label that `spelling` is most likely a slip for, as the formula must write it.
+    fn nearest(&self, spelling: &str) -> Option<String> {
+        let labels = self.labels;
+        let texts = Vec::from_iter(labels.visible_ids().map(|label| labels.display(label)));
+        let nearest_by = |part: fn(&str) -> &str| {
+            let parts = || texts.iter().map(|text| part(text));
+            let near = near_match(part(spelling), parts())?;
+            labels.visible_ids().nth(parts().position(|it| it == near)?)
+        };
+        let label = nearest_by(|text| text)
+            .or_else(|| nearest_by(|text| text.split(['(', ' ']).next().unwrap_or_default()))?;
+        Some(one_line(&match self.language {
+            Language::Mcrl2 => action_formula(label, labels),
+            Language::Mcl => in_quotes(&labels.display(label)),
+        }))
     }
 
     /// Lists the actions with this name in all labels.
@@ -217,7 +249,6 @@ impl Evaluator<'_> {
     /// Lists the first few actions of the formula that match no label, each with a near match.
     pub(super) fn unmatched(&self, source: &str) -> Vec<(Fault, Option<String>)> {
         const MOST: usize = 10;
-        let labels = self.alphabet.labels;
         let (mut seen, mut found) = (HashSet::new(), Vec::new());
         for id in self.formula.ids() {
             let term = &self.formula[id];
@@ -233,19 +264,8 @@ impl Evaluator<'_> {
                 _ => continue,
             };
             if seen.insert(spelling.clone()) {
-                let texts: Vec<_> = labels
-                    .visible_ids()
-                    .map(|label| labels.display(label))
-                    .collect();
-                let name =
-                    |text: &'_ str| text.split(['(', ' ']).next().unwrap_or_default().to_owned();
-                let names: Vec<String> = texts.iter().map(|text| name(text)).collect();
-                let near = near_match(&spelling, texts.iter().map(|text| &**text)).or_else(|| {
-                    let near = near_match(&name(&spelling), names.iter().map(String::as_str))?;
-                    Some(&texts[names.iter().position(|name| name == near)?])
-                });
                 let cause = format!("`{}` matches no label", one_line(&spelling));
-                found.push((Fault::new(term.at, cause), near.map(one_line)));
+                found.push((Fault::new(term.at, cause), self.alphabet.nearest(&spelling)));
             }
             if found.len() == MOST {
                 break;

@@ -20,6 +20,7 @@ pub(super) struct Fault {
 enum Kind {
     Input,
     MissingData,
+    MissingQuotes,
     Limit,
 }
 
@@ -39,6 +40,12 @@ impl Fault {
             cause,
             kind: Kind::MissingData,
         }
+    }
+
+    /// Adds the advice for a label that is no action in the formula's language.
+    pub(super) fn advising_quotes(self) -> Self {
+        let kind = Kind::MissingQuotes;
+        Self { kind, ..self }
     }
 
     pub(super) fn limit(at: usize, cause: String) -> Self {
@@ -69,6 +76,9 @@ impl Fault {
         let error = match self.kind {
             Kind::Input => Error::input(cause),
             Kind::Limit => Error::limit(cause),
+            Kind::MissingQuotes => Error::input(cause).with_help(
+                "a label with blanks or signs goes in double quotes, as in <\"PUT !1\">true",
+            ),
             Kind::MissingData => Error::input(cause).with_help(message![
                 "give the mCRL2 specification that defines it with ",
                 Hint::Data

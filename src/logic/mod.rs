@@ -22,7 +22,9 @@ mod equations;
 mod expand;
 mod fault;
 mod game;
+mod gates;
 mod sets;
+mod spelling;
 mod syntax;
 
 use std::path::Path;
@@ -32,12 +34,12 @@ use crate::base::input::{Input, without_lone_returns};
 use crate::base::{Context, Error, Result, output};
 use crate::lts::{Labels, Lts, Transition};
 pub(crate) use alphabet::LabelSet;
-pub(crate) use data::reads_back;
 pub(crate) use expand::Expansion;
 pub(crate) use fault::is_limit;
 use fault::on_deep_stack;
 use game::Game;
 pub(crate) use sets::{Outcome, StateSets};
+pub(crate) use spelling::action_formula;
 use syntax::{Language, Specification, TermId, Terms};
 
 /// A formula or a specification may have this many bytes.
@@ -91,6 +93,12 @@ fn read_text(path: &Path, context: &Context) -> Result<(String, String)> {
 }
 
 impl Formula {
+    /// Lists the data that gives the formula its meaning, the formula's own first.
+    fn specifications(&self) -> Vec<&Specification> {
+        let given = self.data.as_ref().map(|data| &*data.0);
+        [&self.own_data].into_iter().chain(given).collect()
+    }
+
     /// Parses a formula in mCRL2's syntax. Messages call it `name`.
     pub fn parse(text: &str, name: &str) -> Result<Self> {
         Self::parse_in(Language::Mcrl2, text, name)

@@ -7,5 +7,4 @@ mod sorts;
 mod value;
 
 pub(super) use evaluate::Evaluator;
-pub(crate) use value::reads_back;
-pub(super) use value::{LIST, Value, is_compared_as_text};
+pub(super) use value::{LIST, Value, is_compared_as_text, reads_back};

@@ -35,7 +35,7 @@ pub(in crate::logic) fn is_compared_as_text(text: &str) -> bool {
 }
 
 /// Says whether the argument of a label means itself when it is written in a formula.
-pub(crate) fn reads_back(argument: &str) -> bool {
+pub(in crate::logic) fn reads_back(argument: &str) -> bool {
     is_compared_as_text(argument) || !matches!(Value::of_argument(argument), Value::Text(_))
 }
 

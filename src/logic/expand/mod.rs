@@ -48,13 +48,9 @@ impl Expansion {
                 formula.terms.len()
             },
             || {
-                let alphabet = Alphabet::new(labels, formula.language);
-                let evaluator = || {
-                    let data = [&formula.own_data]
-                        .into_iter()
-                        .chain(formula.data.as_ref().map(|data| &*data.0));
-                    Evaluator::new(&formula.terms, &alphabet, data.collect())
-                };
+                let alphabet = Alphabet::new(labels, formula);
+                let evaluator =
+                    || Evaluator::new(&formula.terms, &alphabet, formula.specifications());
                 let error = |fault: Fault| fault.into_error(&formula.text, &formula.name);
                 let mut expander = Expander::new(evaluator(), formula.root).map_err(error)?;
                 let most = if lts.is_some() {

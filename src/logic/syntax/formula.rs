@@ -1,6 +1,6 @@
 //! Parses state formulas, regular formulas and action formulas.
 
-use super::scanner::Parser;
+use super::scanner::{Parser, is_in_word};
 use super::specification::is_section;
 use super::{Language, Operator, Specification, TermId, Terms, Variable};
 use crate::logic::data::Value;
@@ -61,7 +61,14 @@ impl Parser<'_> {
         let is_box = self.eat("[");
         if is_box || self.eat("<") {
             let path = self.regular()?;
-            self.expect(if is_box { "]" } else { ">" })?;
+            self.expect(if is_box { "]" } else { ">" })
+                .map_err(|fault| {
+                    let goes_on = |next: char| is_in_word(next) || "!?-/:".contains(next);
+                    match self.rest().starts_with(goes_on) {
+                        true => fault.advising_quotes(),
+                        false => fault,
+                    }
+                })?;
             let body = self.nested(Self::state)?;
             return self.add(at, Operator::Modality { is_box }, vec![path, body]);
         }

@@ -97,6 +97,14 @@ impl<'t> Parser<'t> {
     pub(super) fn expected(&self, wanted: &str) -> Fault {
         let found = match (self.word(), self.rest().chars().next()) {
             (_, None) => "the end of the text".to_owned(),
+            (_, Some('@')) if self.is_mcl() => {
+                let cause = "infinite looping (`< R > @`) is not supported; write `nu X . < R > X`";
+                return Fault::new(self.at, cause);
+            }
+            (_, Some('{')) if self.is_mcl() => {
+                let cause = "action patterns (`{ ... }`) are not supported; write a label in double quotes, or a regular expression in single ones";
+                return Fault::new(self.at, cause);
+            }
             (_, Some('@')) => return Fault::new(self.at, "time (`@`) is not supported"),
             ("", Some(symbol)) => format!("`{}`", symbol.escape_debug()),
             (word, _) => format!("`{}`", &word[..word.floor_char_boundary(40)]),

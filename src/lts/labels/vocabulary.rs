@@ -24,10 +24,15 @@ impl<'a> Spelling<'a> {
         Self { action, is_gate }
     }
 
+    /// Says whether this may be CADP's spelling of an action of mCRL2.
+    fn stands_for_an_action(self) -> bool {
+        self.is_gate && self.action.notation() != Notation::Parentheses
+    }
+
     pub(super) fn meaning(self) -> Meaning {
         Meaning {
             key: self.action.key(),
-            is_gate: self.is_gate && self.action.notation() != Notation::Parentheses,
+            is_gate: self.stands_for_an_action(),
         }
     }
 }
@@ -46,6 +51,17 @@ impl Meaning {
             (false, true) => other.key.is_gate_for(&self.key),
             _ => self.key == other.key,
         }
+    }
+}
+
+impl Labels {
+    /// Lists the labels that are gates of CADP, whose names may have been put in capitals.
+    pub(crate) fn gates(&self) -> impl Iterator<Item = (LabelId, Action<'_>)> {
+        let has_gates = self.has_gates();
+        self.visible_ids().filter_map(move |label| {
+            let action = self.parsed(label).single()?;
+            (Spelling::new(action, has_gates).stands_for_an_action()).then_some((label, action))
+        })
     }
 }
 

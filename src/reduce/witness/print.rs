@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::formula::{Formulas, Literal, Logic};
-use crate::logic::reads_back;
-use crate::lts::{Action, LabelId, Labels, Notation};
+use crate::logic::action_formula;
+use crate::lts::{LabelId, Labels};
 use crate::reduce::graph::DIVERGENCE;
 use crate::reduce::traces::{Difference, Ending};
 
@@ -42,7 +42,7 @@ pub(super) fn print(formulas: &Formulas<'_>, literal: Literal, labels: &Labels) 
 /// its trace leaves out hidden steps.
 pub(super) fn observation(difference: &Difference, weak: bool, labels: &Labels) -> String {
     let before = if weak { "tau*." } else { "" };
-    let step = |&label: &LabelId| format!("{before}{}", action(label, labels));
+    let step = |&label: &LabelId| format!("{before}{}", action_formula(label, labels));
     let mut path: Vec<String> = difference.trace.iter().map(step).collect();
     if !matches!(difference.ending, Ending::Nothing) {
         path.push("tau*".to_owned());
@@ -52,7 +52,8 @@ pub(super) fn observation(difference: &Difference, weak: bool, labels: &Labels) 
         Ending::Divergence => "(nu X1. <tau>X1)".to_owned(),
         Ending::Refusal { refused, .. } if refused.is_empty() => "[tau]false".to_owned(),
         Ending::Refusal { refused, .. } => {
-            let refusal = |&label: &LabelId| format!(" && [{}]false", action(label, labels));
+            let refusal =
+                |&label: &LabelId| format!(" && [{}]false", action_formula(label, labels));
             format!(
                 "([tau]false{})",
                 refused.iter().map(refusal).collect::<String>()
@@ -97,7 +98,7 @@ fn expand(
     }
     let (hidden, action) = (
         formula.label == LabelId::HIDDEN,
-        action(formula.label, labels),
+        action_formula(formula.label, labels),
     );
     let after = all(&formula.after, None);
     match formulas.logic {
@@ -136,29 +137,4 @@ fn junction(mut parts: Vec<Vec<Piece>>, disjunction: bool) -> Vec<Piece> {
     }
     pieces.push(text(")"));
     pieces
-}
-
-/// A label that mCRL2 could not take for an action goes in quotes, so the formula stays unambiguous.
-fn action(label: LabelId, labels: &Labels) -> String {
-    if label == LabelId::HIDDEN {
-        return "tau".to_owned();
-    }
-    const KEYWORDS: [&str; 9] = [
-        "tau", "true", "false", "mu", "nu", "nil", "val", "forall", "exists",
-    ];
-    let is_valid = |action: Action<'_>| {
-        let is_keyword = KEYWORDS.iter().any(|word| word.as_bytes() == action.name());
-        let mut arguments = action.arguments();
-        let is_plain = arguments.len() > 0 || action.notation() == Notation::Bare;
-        action.has_mcrl2_syntax()
-            && action.name().is_ascii()
-            && !is_keyword
-            && is_plain
-            && arguments.all(|argument| str::from_utf8(argument).is_ok_and(reads_back))
-    };
-    let text = labels.display(label);
-    if labels.parsed(label).actions().all(is_valid) && !text.contains('"') && text.trim() == text {
-        return text.into_owned();
-    }
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
 }

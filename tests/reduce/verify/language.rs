@@ -17,7 +17,7 @@ const DATA: &str = "
         odd(n) = { m: Nat | m mod 2 == 1 }; loop(n) = loop(n); total([]) = 0; total(n |> l) = n + total(l);
     act put: Nat; proc P = put(1) . P; init P;";
 
-fn chain(labels: &[&str]) -> Lts {
+pub(super) fn chain(labels: &[&str]) -> Lts {
     Lts::from_triples(
         0,
         (0..)

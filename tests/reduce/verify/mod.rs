@@ -2,6 +2,7 @@
 
 mod commands;
 mod corpus;
+mod gates;
 mod language;
 pub mod naive;
 mod random;
