@@ -117,7 +117,7 @@ impl Opened {
         );
         Err(Error::input(message)
             .in_file(self.input.name())
-            .with_help("info, minimize, compare, compose and unfold take any LTS or Petri net, and check and export take a Petri net"))
+            .with_help("info, minimize, compare, compose, verify and unfold take any LTS or Petri net, and check and export take a Petri net"))
     }
 
     /// Refuses options that would do nothing, rather than seem to have applied them.

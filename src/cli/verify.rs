@@ -49,7 +49,7 @@ pub(super) struct Command {
     #[arg(long, value_name = "FILE")]
     evidence: Option<PathBuf>,
 
-    /// Write a web page of the yard that replays the run of the first formula that fails
+    /// Write a web page of the yard that replays the run of the first formula that fails; .svg gives the diagram alone
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
@@ -269,6 +269,10 @@ fn write_report(
     results: &[Verification],
     console: &Console,
 ) -> Result<()> {
+    if output::format_extension(path).as_deref() == Some("svg") {
+        let diagram = report::diagram(net, &console.context)?;
+        return output::write(path, |out| Ok(out.write_all(diagram.as_bytes())?));
+    }
     let failed = names
         .iter()
         .zip(results)

@@ -11,7 +11,7 @@ use crate::yard::Yard;
 #[derive(clap::Args)]
 #[command(next_help_heading = "General options")]
 pub(super) struct WarningOptions {
-    /// Refuse a yard that has warnings, with exit 2
+    /// Refuse a yard or a formula that has warnings, with exit 2
     #[arg(long, global = true)]
     pub(super) deny_warnings: bool,
 }

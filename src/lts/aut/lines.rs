@@ -46,6 +46,7 @@ pub(crate) fn read_lines(
     };
     let (read, claims) = read_body(input, options.ignore_header, start, context)
         .map_err(|error| error.in_file(&name))?;
+    read.labels.note_stray_bytes(&name, context);
     let ordinary = claims.state_count(read.mentioned);
     let states = ordinary.saturating_add(read.has_error_state.into());
     if read.has_error_state {

@@ -230,6 +230,17 @@ fn a_bad_file_gets_the_error_that_one_process_gives() {
 }
 
 #[test]
+fn a_stray_byte_gets_the_note_that_one_process_gives() {
+    let cluster = Cluster::new(0);
+    let bytes = b"des (0,2,2)\n(0,\xc3\xa9,1)\n(1,b\xff,0)\n";
+    std::fs::write(cluster.folder.path().join("stray.aut"), bytes).unwrap();
+    for line in ["stray.aut", "stray.aut --processes 2"] {
+        let said = stderr(&cluster.command(line).output().unwrap());
+        assert!(said.contains("has a stray byte"), "{line}: {said}");
+    }
+}
+
+#[test]
 fn the_quotient_goes_wherever_that_of_one_process_can() {
     let cluster = Cluster::new(0);
     let printed = cluster

@@ -44,6 +44,22 @@ fn a_trace_on_a_yard_is_as_long_as_that_of_check_and_can_be_replayed() {
 }
 
 #[test]
+fn a_report_whose_name_ends_in_svg_is_the_diagram() {
+    let folder = TempDir::new().unwrap();
+    let written = |command: &str, options: &[&str]| {
+        let path = folder.path().join(command).with_extension("svg");
+        let mut run = yardnet();
+        run.args([command, "nets/passing-loop.toml"]).args(options);
+        run.arg(&path).assert().success();
+        fs::read_to_string(path).unwrap()
+    };
+    assert_eq!(
+        written("verify", &["true", "--report"]),
+        written("report", &["-o"])
+    );
+}
+
+#[test]
 fn several_formulas_notes_and_warnings() {
     let folder = TempDir::new().unwrap();
     for (name, text) in [
