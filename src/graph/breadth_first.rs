@@ -20,8 +20,20 @@ impl<N: Id> BreadthFirst<N> {
     pub(crate) fn search<I: IntoIterator<Item = N>>(
         node_count: usize,
         roots: impl IntoIterator<Item = N>,
+        successors: impl FnMut(N) -> I,
+    ) -> Self {
+        Self::search_in_batches(node_count, roots, |_| {}, successors)
+    }
+
+    /// Does what [`search`](Self::search) does, and shows `prepare` each batch of nodes before their
+    /// successors are asked for. A large graph can start to load them then.
+    pub(crate) fn search_in_batches<I: IntoIterator<Item = N>>(
+        node_count: usize,
+        roots: impl IntoIterator<Item = N>,
+        mut prepare: impl FnMut(&[N]),
         mut successors: impl FnMut(N) -> I,
     ) -> Self {
+        const BATCH: usize = 64;
         let mut reached = Visited::new(node_count);
         // The one spare place lets every successor be written before it is known to be new. With no
         // branch on that, the processor overlaps the cache misses of many nodes.
@@ -34,11 +46,15 @@ impl<N: Id> BreadthFirst<N> {
         }
         let (root_count, mut next) = (end, 0);
         while next < end {
-            for target in successors(order[next]) {
-                (order[end], parents[end]) = (target, next as u32);
-                end += usize::from(reached.visit(target));
+            let batch = next..end.min(next + BATCH);
+            prepare(&order[batch.clone()]);
+            next = batch.end;
+            for parent in batch {
+                for target in successors(order[parent]) {
+                    (order[end], parents[end]) = (target, parent as u32);
+                    end += usize::from(reached.visit(target));
+                }
             }
-            next += 1;
         }
         order.truncate(end);
         parents.truncate(end);

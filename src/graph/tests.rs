@@ -12,8 +12,12 @@ type Weighted = Adjacency<u32, (u8, u32)>;
 
 /// Generates one graph in both forms.
 fn graphs() -> impl Strategy<Value = (Weighted, DiGraph<(), u8>)> {
-    (1..12_u32).prop_flat_map(|nodes| {
-        prop::collection::vec((0..nodes, 0..nodes, 0..4_u8), 0..24).prop_map(move |edges| {
+    graphs_below(12, 24)
+}
+
+fn graphs_below(nodes: u32, edges: usize) -> impl Strategy<Value = (Weighted, DiGraph<(), u8>)> {
+    (1..nodes).prop_flat_map(move |nodes| {
+        prop::collection::vec((0..nodes, 0..nodes, 0..4_u8), 0..edges).prop_map(move |edges| {
             let mut twin = DiGraph::new();
             (0..nodes).for_each(|_| _ = twin.add_node(()));
             twin.extend_with_edges(edges.iter().copied());
@@ -62,8 +66,9 @@ proptest! {
         prop_assert_eq!(sorted(by_petgraph), sorted(closed.into_iter().map(|pair| pair.0)));
     }
 
+    /// The larger graphs have levels of more than one batch.
     #[test]
-    fn levels_and_paths_are_shortest((graph, twin) in graphs()) {
+    fn levels_and_paths_are_shortest((graph, twin) in prop_oneof![9 => graphs(), 1 => graphs_below(300, 2000)]) {
         let search = BreadthFirst::search(graph.node_count(), [0, 0], |node| graph.successors(node));
         let distances = dijkstra(&twin, 0.into(), None, |_| 1);
         let levels = Vec::from_iter(search.levels());

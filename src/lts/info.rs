@@ -88,7 +88,8 @@ impl Lts {
     pub(super) fn breadth_first(&self, context: &Context) -> BreadthFirst<StateId> {
         const BATCH: u64 = 1 << 16;
         let mut visited: u64 = 0;
-        BreadthFirst::search(self.state_count(), [self.initial], |state| {
+        let prefetch = |states: &[StateId]| self.graph.prefetch_rows(states);
+        BreadthFirst::search_in_batches(self.state_count(), [self.initial], prefetch, |state| {
             visited += 1;
             if visited.is_multiple_of(BATCH) {
                 context.advance(BATCH);
