@@ -19,6 +19,8 @@ pub(crate) fn action_formula(label: LabelId, labels: &Labels) -> String {
             && action.name().is_ascii()
             && !is_keyword
             && is_plain
+            // On an LTS that has only the gate, the action would match that.
+            && !labels.has_twin_gate(action)
             && arguments.all(|argument| str::from_utf8(argument).is_ok_and(reads_back))
     };
     let text = labels.display(label);

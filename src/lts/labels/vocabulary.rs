@@ -63,6 +63,15 @@ impl Labels {
             (Spelling::new(action, has_gates).stands_for_an_action()).then_some((label, action))
         })
     }
+
+    /// Says whether the table has, besides `action`, the gate that spells it in capitals.
+    pub(crate) fn has_twin_gate(&self, action: Action<'_>) -> bool {
+        let gate = Dialect::Cadp.print(action.name(), action.arguments());
+        let gate = gate.to_ascii_uppercase();
+        gate != action.text()
+            && self.find_visible(&gate).is_some()
+            && (action.arguments().len() > 0 || self.has_gates())
+    }
 }
 
 /// One table of spellings.

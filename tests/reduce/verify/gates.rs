@@ -2,6 +2,7 @@
 
 use yardnet::Context;
 use yardnet::logic::{Formula, verify};
+use yardnet::reduce::{Equivalence, Witness, compare};
 
 use super::answer;
 use super::language::chain;
@@ -83,5 +84,23 @@ fn the_parts_of_mcl_that_are_refused_are_named() {
     ] {
         let error = Formula::parse_mcl(text, "f.mcl").unwrap_err();
         assert!(error.message().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_witness_tells_an_action_from_its_gate_where_compare_does() {
+    let context = Context::default();
+    for (first, second) in [
+        (["a", "G !1"], ["A", "G !1"]),
+        (["put(1)", "PUT !1"], ["PUT !1", "PUT !1"]),
+    ] {
+        let systems = [chain(&first), chain(&second)];
+        let [left, right] = systems.clone();
+        let found = compare(left, right, Equivalence::Strong, &context).unwrap();
+        let Some(Witness::Formula { text, .. }) = found.witness() else {
+            panic!("{first:?} and {second:?} have no formula");
+        };
+        let [in_first, in_second] = systems.map(|lts| answer(&lts, text).holds);
+        assert_ne!(in_first, in_second, "{text}");
     }
 }
