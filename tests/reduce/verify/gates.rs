@@ -97,10 +97,10 @@ fn a_witness_tells_an_action_from_its_gate_where_compare_does() {
         let systems = [chain(&first), chain(&second)];
         let [left, right] = systems.clone();
         let found = compare(left, right, Equivalence::Strong, &context).unwrap();
-        let Some(Witness::Formula { text, .. }) = found.witness() else {
-            panic!("{first:?} and {second:?} have no formula");
+        let Some(Witness::Trace { formula, .. }) = found.witness() else {
+            panic!("{first:?} and {second:?} differ in a trace");
         };
-        let [in_first, in_second] = systems.map(|lts| answer(&lts, text).holds);
-        assert_ne!(in_first, in_second, "{text}");
+        let verdicts = systems.map(|lts| answer(&lts, formula).holds);
+        assert_eq!(verdicts, [true, false], "{formula}");
     }
 }
