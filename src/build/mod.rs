@@ -4,7 +4,6 @@ mod folder;
 
 use std::path::{Path, PathBuf};
 
-use crate::base::output::Sink;
 use crate::base::{Context, ErrorKind, Result};
 use crate::check::{Verdict, check};
 use crate::explore::{self, LabelDetail, Unfolding};
@@ -98,9 +97,7 @@ impl Build<'_> {
     fn lts_and_quotient(&mut self, detail: LabelDetail, relabelling: &Relabelling) -> Result<()> {
         let (net, context) = (self.net, self.context);
         let unfolding = Unfolding::new(net, detail, relabelling, context)?;
-        self.add_lts(&unfolding, "", "the LTS", |out| {
-            unfolding.write_dot(out, context)
-        })?;
+        self.add_lts(&unfolding, "", "the LTS")?;
         let quotient = minimize(
             Lts::from_source(&unfolding, context)?,
             Equivalence::Strong,
@@ -120,18 +117,10 @@ impl Build<'_> {
 
     fn quotient(&mut self, quotient: &Lts, key: &'static str, what: &str) -> Result<()> {
         self.quotients.push((key, size(quotient)));
-        self.add_lts(quotient, &format!(".{key}"), what, |out| {
-            dot::write(quotient, None, out)
-        })
+        self.add_lts(quotient, &format!(".{key}"), what)
     }
 
-    fn add_lts(
-        &mut self,
-        source: &impl Source,
-        infix: &str,
-        what: &str,
-        draw: impl FnOnce(Sink<'_>) -> Result<()>,
-    ) -> Result<()> {
+    fn add_lts(&mut self, source: &dyn Source, infix: &str, what: &str) -> Result<()> {
         let (states, transitions) = size(source);
         let [file, drawing] = self.lts_names(infix);
         self.folder
@@ -141,7 +130,8 @@ impl Build<'_> {
             format!("{what}: {}", size_in_words(states, transitions)),
         ));
         if dot::require_drawable(states, transitions).is_ok() {
-            self.folder.add(&drawing, draw)?;
+            self.folder
+                .add(&drawing, |out| source.write_dot(out, self.context))?;
             self.contents
                 .push((drawing, "the same, for Graphviz".to_owned()));
         } else {
@@ -215,6 +205,6 @@ impl Build<'_> {
     }
 }
 
-fn size(source: &impl Source) -> (u64, u64) {
+fn size(source: &dyn Source) -> (u64, u64) {
     (source.state_count(), source.transition_count())
 }

@@ -9,9 +9,7 @@ use super::vectors::{Component, ComponentId, Part, System, Vector};
 use super::{Composition, communication};
 use crate::base::{Context, Error, Hint, Result, message};
 use crate::graph::Table;
-use crate::lts::{
-    self, Dialect, LabelId, Labels, Lts, Operand, Relabelling, Spellings, Stream, dot,
-};
+use crate::lts::{self, Dialect, LabelId, Labels, Lts, Operand, Relabelling, Spellings, Stream};
 use crate::reduce::Equivalence;
 
 /// LTSs that run in parallel. Their product is built only when it is asked for.
@@ -105,10 +103,7 @@ impl Network {
     pub fn stream(&self, context: &Context) -> Result<Stream<'static>> {
         let context = &context.beside(self.system.bytes());
         let product = Search::new(&self.system, context).finish(context);
-        Ok(Stream::new(
-            product.map_err(with_advice)?,
-            |product, out, context| dot::write(&Lts::from_source(product, context)?, None, out),
-        ))
+        product.map(Stream::new).map_err(with_advice)
     }
 
     /// Builds the quotient of the [`product`](Self::product), mostly without building the product.

@@ -6,10 +6,10 @@ use std::sync::Arc;
 use super::vectors::{Component, System};
 use crate::base::{Context, Result};
 use crate::explore::hashed::{
-    EventId, Exploration, Field, Outcome, Packing, Rules, Space, Successors, width,
+    EventId, Exploration, Field, Labelled, Outcome, Packing, Rules, Successors, width,
 };
 use crate::graph::{Adjacency, Table};
-use crate::lts::{LabelId, Labels, Lts, Source, StateId, Transition, require_ids};
+use crate::lts::{LabelId, Labels, StateId, Transition, require_ids};
 
 /// A component, as the search needs it.
 struct Member {
@@ -230,50 +230,12 @@ impl Search {
     }
 
     /// Explores all that is left.
-    pub(super) fn finish(mut self, context: &Context) -> Result<Product> {
+    pub(super) fn finish(mut self, context: &Context) -> Result<Labelled<impl Rules + use<>>> {
         self.run(u64::MAX, context)?;
-        Ok(Product {
-            space: self.exploration.finish(self.rules),
-            labels: self.labels,
-        })
-    }
-}
-
-/// The reachable states of a product. Its transitions are worked out again when they are wanted.
-pub(super) struct Product {
-    space: Space<ProductRules>,
-    labels: Arc<Labels>,
-}
-
-impl Product {
-    pub(super) fn into_lts(self, context: &Context) -> Result<Lts> {
-        Lts::from_source(&self, &context.beside(self.space.bytes()))
-    }
-}
-
-impl Source for Product {
-    fn state_count(&self) -> u64 {
-        self.space.state_count()
-    }
-
-    fn transition_count(&self) -> u64 {
-        self.space.transition_count()
-    }
-
-    fn labels(&self) -> &Labels {
-        &self.labels
-    }
-
-    fn chunk_count(&self) -> usize {
-        self.space.chunk_count()
-    }
-
-    fn chunk_size(&self, chunk: usize) -> (usize, usize) {
-        self.space.chunk_size(chunk)
-    }
-
-    fn visit_chunk(&self, chunk: usize, visit: impl FnMut(StateId, &[Transition])) {
-        self.space
-            .visit_chunk(chunk, |event| LabelId(event.0), visit);
+        let (space, labels) = (
+            self.exploration.finish(self.rules),
+            self.labels.ids().collect(),
+        );
+        Ok(Labelled::new(space, self.labels, labels))
     }
 }

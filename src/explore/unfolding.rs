@@ -37,8 +37,7 @@ pub fn stream<'n>(
     relabelling: &Relabelling,
     context: &Context,
 ) -> Result<Stream<'n>> {
-    let unfolding = Unfolding::new(net, detail, relabelling, context)?;
-    Ok(Stream::new(unfolding, Unfolding::write_dot))
+    Unfolding::new(net, detail, relabelling, context).map(Stream::new)
 }
 
 /// Holds the states but not the transitions, so a large LTS can be streamed to a file.
@@ -79,22 +78,6 @@ impl<'n> Unfolding<'n> {
     pub(crate) fn marking(&self, state: StateId) -> Marking {
         self.states.marking(state)
     }
-
-    /// Draws the LTS, with a line in each state for where each train stands.
-    pub(crate) fn write_dot(&self, out: Sink<'_>, context: &Context) -> Result<()> {
-        let positions = |state: StateId| {
-            let (net, marking) = (self.net, self.marking(state));
-            let line = |train| {
-                format!(
-                    "{}: {}",
-                    net.train(train).name,
-                    marking.location(net, train)
-                )
-            };
-            net.train_ids().map(line).collect::<Vec<_>>().join("\n")
-        };
-        dot::write(&Lts::from_source(self, context)?, Some(&positions), out)
-    }
 }
 
 impl Source for Unfolding<'_> {
@@ -118,7 +101,23 @@ impl Source for Unfolding<'_> {
         self.states.chunk_size(chunk)
     }
 
-    fn visit_chunk(&self, chunk: usize, mut visit: impl FnMut(StateId, &[Transition])) {
-        self.states.visit_chunk(chunk, &mut visit);
+    fn visit_chunk(&self, chunk: usize, visit: &mut dyn FnMut(StateId, &[Transition])) {
+        self.states.visit_chunk(chunk, visit);
+    }
+
+    /// Draws the LTS, with a line in each state for where each train stands.
+    fn write_dot(&self, out: Sink<'_>, context: &Context) -> Result<()> {
+        let positions = |state: StateId| {
+            let (net, marking) = (self.net, self.marking(state));
+            let line = |train| {
+                format!(
+                    "{}: {}",
+                    net.train(train).name,
+                    marking.location(net, train)
+                )
+            };
+            net.train_ids().map(line).collect::<Vec<_>>().join("\n")
+        };
+        dot::write(&Lts::from_source(self, context)?, Some(&positions), out)
     }
 }

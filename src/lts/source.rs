@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::system::{memory_for, require_ids, size_in_words};
-use super::{Labels, Lts, StateId, Transition};
+use super::{Labels, Lts, StateId, Transition, dot};
+use crate::base::output::Sink;
 use crate::base::{Context, Result};
 use crate::graph::Adjacency;
 
@@ -21,7 +22,10 @@ pub(crate) trait Source: Sync {
     fn chunk_size(&self, chunk: usize) -> (usize, usize);
 
     /// Calls `visit` for each state of the chunk, in order, with the transitions that leave it.
-    fn visit_chunk(&self, chunk: usize, visit: impl FnMut(StateId, &[Transition]));
+    fn visit_chunk(&self, chunk: usize, visit: &mut dyn FnMut(StateId, &[Transition]));
+
+    /// Writes a Graphviz drawing, however large. This does hold the transitions in memory.
+    fn write_dot(&self, out: Sink<'_>, context: &Context) -> Result<()>;
 }
 
 /// A chunk of an [`Lts`] has this many states.
@@ -29,7 +33,7 @@ const CHUNK: usize = 4096;
 
 impl Lts {
     /// Stores all the transitions of `source` in memory.
-    pub(crate) fn from_source(source: &impl Source, context: &Context) -> Result<Self> {
+    pub(crate) fn from_source(source: &dyn Source, context: &Context) -> Result<Self> {
         let (states, transitions) = (source.state_count(), source.transition_count());
         require_ids(states, transitions)?;
         context.require(memory_for(states, transitions), || {
@@ -54,7 +58,7 @@ impl Lts {
             .into_par_iter()
             .for_each(|(chunk, start, ends, slots)| {
                 let (mut state, mut filled) = (0, 0);
-                source.visit_chunk(chunk, |_, outgoing| {
+                source.visit_chunk(chunk, &mut |_, outgoing| {
                     slots[filled..][..outgoing.len()].copy_from_slice(outgoing);
                     filled += outgoing.len();
                     ends[state] = (start + filled) as u32;
@@ -103,7 +107,7 @@ impl Source for Lts {
         (states.len(), states.map(degree).sum())
     }
 
-    fn visit_chunk(&self, chunk: usize, mut visit: impl FnMut(StateId, &[Transition])) {
+    fn visit_chunk(&self, chunk: usize, visit: &mut dyn FnMut(StateId, &[Transition])) {
         let mut swapped = Vec::new();
         for state in self.states_of_chunk(chunk) {
             let mut outgoing = self.outgoing(self.swapped(state));
@@ -117,5 +121,9 @@ impl Source for Lts {
             }
             visit(state, outgoing);
         }
+    }
+
+    fn write_dot(&self, out: Sink<'_>, _: &Context) -> Result<()> {
+        dot::write(self, None, out)
     }
 }

@@ -12,41 +12,40 @@ use crate::base::{Context, Result};
 ///
 /// [`stream`](crate::stream) makes one from a yard, [`PetriNet::stream`](crate::petri::PetriNet::stream)
 /// from a Petri net, and `From` from an [`Lts`].
-pub struct Stream<'a>(Box<dyn Writable + Sync + 'a>);
+pub struct Stream<'a>(Box<dyn Source + 'a>);
 
 impl<'a> Stream<'a> {
-    /// `draw` writes the Graphviz drawing of `source`.
-    pub(crate) fn new<S: Source + 'a>(source: S, draw: Draw<S>) -> Self {
-        Self(Box::new((source, draw)))
+    pub(crate) fn new(source: impl Source + 'a) -> Self {
+        Self(Box::new(source))
     }
 
     /// Returns the number of states.
     pub fn state_count(&self) -> u64 {
-        self.0.size().0
+        self.0.state_count()
     }
 
     /// Returns the number of transitions.
     pub fn transition_count(&self) -> u64 {
-        self.0.size().1
+        self.0.transition_count()
     }
 
     /// Writes the Aldebaran format, with 0 as the initial state.
     pub fn write_aut(&self, mut writer: impl Write + Send, context: &Context) -> Result<()> {
-        self.0.write(FileFormat::Aut, &mut writer, context)?;
+        self.write(FileFormat::Aut, &mut writer, context)?;
         Ok(writer.flush()?)
     }
 
     /// Writes mCRL2's .fsm format, with 1 as the initial state.
     pub fn write_fsm(&self, writer: impl Write + Send, context: &Context) -> Result<()> {
         let mut writer = BufWriter::new(writer);
-        self.0.write(FileFormat::Fsm, &mut writer, context)?;
+        self.write(FileFormat::Fsm, &mut writer, context)?;
         Ok(writer.flush()?)
     }
 
     /// Writes a Graphviz drawing, however large. This does hold the transitions in memory.
     pub fn write_dot(&self, writer: impl Write + Send, context: &Context) -> Result<()> {
         let mut writer = BufWriter::new(writer);
-        self.0.write(FileFormat::Dot, &mut writer, context)?;
+        self.write(FileFormat::Dot, &mut writer, context)?;
         Ok(writer.flush()?)
     }
 
@@ -62,13 +61,21 @@ impl<'a> Stream<'a> {
         if format == FileFormat::Dot && !force {
             dot::require_drawable(self.state_count(), self.transition_count())?;
         }
-        output::write(path, |out| self.0.write(format, out, context))
+        output::write(path, |out| self.write(format, out, context))
+    }
+
+    fn write(&self, format: FileFormat, out: Sink<'_>, context: &Context) -> Result<()> {
+        match format {
+            FileFormat::Aut => aut::write(&*self.0, out, context),
+            FileFormat::Dot => self.0.write_dot(out, context),
+            FileFormat::Fsm => fsm::write(&*self.0, out, context),
+        }
     }
 }
 
 impl From<Lts> for Stream<'_> {
     fn from(lts: Lts) -> Self {
-        Self::new(lts, |lts, out, _| dot::write(lts, None, out))
+        Self::new(lts)
     }
 }
 
@@ -78,30 +85,5 @@ impl fmt::Debug for Stream<'_> {
             .field("states", &self.state_count())
             .field("transitions", &self.transition_count())
             .finish_non_exhaustive()
-    }
-}
-
-type Draw<S> = fn(&S, Sink<'_>, &Context) -> Result<()>;
-
-/// [`Source`] has a generic method, so it cannot be a trait object. This trait can, and its one
-/// virtual call for a whole file costs nothing.
-trait Writable {
-    /// Returns the numbers of states and of transitions.
-    fn size(&self) -> (u64, u64);
-    fn write(&self, format: FileFormat, out: Sink<'_>, context: &Context) -> Result<()>;
-}
-
-impl<S: Source> Writable for (S, Draw<S>) {
-    fn size(&self) -> (u64, u64) {
-        (self.0.state_count(), self.0.transition_count())
-    }
-
-    fn write(&self, format: FileFormat, out: Sink<'_>, context: &Context) -> Result<()> {
-        let (source, draw) = self;
-        match format {
-            FileFormat::Aut => aut::write(source, out, context),
-            FileFormat::Dot => draw(source, out, context),
-            FileFormat::Fsm => fsm::write(source, out, context),
-        }
     }
 }

@@ -7,6 +7,7 @@
 mod batch;
 mod doomed;
 mod exploration;
+mod labelled;
 mod packing;
 mod rules;
 mod space;
@@ -14,6 +15,7 @@ mod store;
 
 pub(crate) use doomed::Fairness;
 pub(crate) use exploration::{Exploration, Outcome};
+pub(crate) use labelled::Labelled;
 pub(crate) use packing::{Field, Packing};
 pub(crate) use rules::{ANY_WIDTH, EventId, Rules, Successors, WIDEST_UNROLLED, width};
 pub(crate) use space::Space;

@@ -10,7 +10,7 @@ const MCRL2_OBJECTION: &str =
     "mCRL2 refuses a label that is empty, ends in `|`, or has a `\"` or an unmatched `)`";
 
 /// Fails if the file would describe another LTS. Makes a note if reading it back will need care.
-pub(super) fn check(source: &impl Source, context: &Context) -> Result<()> {
+pub(super) fn check(source: &dyn Source, context: &Context) -> Result<()> {
     let labels = source.labels();
     let is_plain = |label: LabelId| {
         refusal(labels.dialect(), labels.text(label)).is_ok() && remark(labels, label).is_none()
@@ -49,7 +49,7 @@ pub(crate) fn check_labels(labels: &Labels, used: &[LabelId], context: &Context)
 }
 
 /// Does for an .fsm file, which is always in mCRL2's dialect, what [`check`] does for an .aut file.
-pub(in crate::lts) fn check_for_fsm(source: &impl Source, context: &Context) -> Result<()> {
+pub(in crate::lts) fn check_for_fsm(source: &dyn Source, context: &Context) -> Result<()> {
     let labels = source.labels();
     let is_plain = |text: &[u8]| refusal(Dialect::Mcrl2, text).is_ok() && !mcrl2_refuses(text);
     let mut awkward = Vec::from_iter(
@@ -72,10 +72,10 @@ pub(in crate::lts) fn check_for_fsm(source: &impl Source, context: &Context) -> 
 
 /// Says of each label whether a transition has it. This takes a pass over all transitions, so it is
 /// called only once the table is known to have an awkward label.
-fn used_labels(source: &impl Source) -> Vec<bool> {
+fn used_labels(source: &dyn Source) -> Vec<bool> {
     let mut used = vec![false; source.labels().len()];
     for chunk in 0..source.chunk_count() {
-        source.visit_chunk(chunk, |_, outgoing| {
+        source.visit_chunk(chunk, &mut |_, outgoing| {
             outgoing.iter().for_each(|t| used[t.label.index()] = true);
         });
     }

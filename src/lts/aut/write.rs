@@ -6,14 +6,14 @@ use crate::base::{Context, Result};
 use crate::lts::pipeline::{self, Turn};
 use crate::lts::{Labels, Source, StateId, Transition};
 
-/// A thread writes its text out once it is this long, even in the field of a chunk.
+/// A thread writes its text out once it is this long, even in the middle of a chunk.
 const FULL: usize = 2 << 20;
 /// Labels are copied in pieces of this size, which needs no call to `memcpy`.
 const PIECE: usize = 32;
 /// Printing a line touches at most this many bytes besides those of its label.
 const SLACK: usize = 32 + PIECE;
 
-pub(crate) fn write(source: &impl Source, out: Sink<'_>, context: &Context) -> Result<()> {
+pub(crate) fn write(source: &dyn Source, out: Sink<'_>, context: &Context) -> Result<()> {
     portability::check(source, context)?;
     context.phase("writing", "transitions");
     let (transitions, states) = (source.transition_count(), source.state_count());
@@ -23,7 +23,7 @@ pub(crate) fn write(source: &impl Source, out: Sink<'_>, context: &Context) -> R
     let take = |_: &mut Text| chunks.next().is_some();
     pipeline::run(out, take, |text, turn| {
         let (mut written, mut count) = (Ok(()), 0);
-        source.visit_chunk(turn.job(), |state, mut outgoing| {
+        source.visit_chunk(turn.job(), &mut |state, mut outgoing| {
             count += outgoing.len() as u64;
             while !outgoing.is_empty() && written.is_ok() {
                 outgoing = text.print(state, outgoing, &quoted);

@@ -9,7 +9,7 @@ use crate::lts::{Dialect, LabelId, Source, StateId, pipeline};
 const FULL: usize = 2 << 20;
 
 /// The format is mCRL2's own, so the hidden action is `tau` in either dialect.
-pub(in crate::lts) fn write(source: &impl Source, out: Sink<'_>, context: &Context) -> Result<()> {
+pub(in crate::lts) fn write(source: &dyn Source, out: Sink<'_>, context: &Context) -> Result<()> {
     check_for_fsm(source, context)?;
     context.phase("writing", "transitions");
     if mentions_last_state(source) {
@@ -30,7 +30,7 @@ pub(in crate::lts) fn write(source: &impl Source, out: Sink<'_>, context: &Conte
         let flush =
             |text: &mut Vec<u8>| turn.deliver(|out| Ok(out.write_all(text.drain(..).as_slice())?));
         let (mut written, mut digits) = (Ok(()), itoa::Buffer::new());
-        source.visit_chunk(turn.job(), |state, outgoing| {
+        source.visit_chunk(turn.job(), &mut |state, outgoing| {
             for transition in outgoing {
                 for end in [state, transition.target] {
                     text.extend(digits.format(end.0 + 1).as_bytes());
@@ -52,12 +52,12 @@ pub(in crate::lts) fn write(source: &impl Source, out: Sink<'_>, context: &Conte
 }
 
 /// Says whether a reader can tell the number of states from the transitions alone.
-fn mentions_last_state(source: &impl Source) -> bool {
+fn mentions_last_state(source: &dyn Source) -> bool {
     let last = StateId::new(source.state_count() as usize - 1);
     // States are mostly numbered as they were found, so the search ends in one of the last chunks.
     let is_mentioned = (0..source.chunk_count()).rev().any(|chunk| {
         let mut found = false;
-        source.visit_chunk(chunk, |state, outgoing| {
+        source.visit_chunk(chunk, &mut |state, outgoing| {
             found |= (outgoing.iter()).any(|transition| state == last || transition.target == last);
         });
         found

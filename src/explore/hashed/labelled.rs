@@ -1,0 +1,61 @@
+//! A state space as an LTS that is walked without being held.
+
+use std::sync::Arc;
+
+use super::{Rules, Space};
+use crate::base::output::Sink;
+use crate::base::{Context, Result};
+use crate::lts::{LabelId, Labels, Lts, Source, StateId, Transition, dot};
+
+/// The reachable states, and a label for each event.
+pub(crate) struct Labelled<R> {
+    space: Space<R>,
+    table: Arc<Labels>,
+    labels: Vec<LabelId>,
+}
+
+impl<R: Rules> Labelled<R> {
+    /// `labels` has the label of each event, as an id of `table`.
+    pub(crate) fn new(space: Space<R>, table: Arc<Labels>, labels: Vec<LabelId>) -> Self {
+        Self {
+            space,
+            table,
+            labels,
+        }
+    }
+
+    /// Stores the transitions, in the memory that the states leave.
+    pub(crate) fn into_lts(self, context: &Context) -> Result<Lts> {
+        Lts::from_source(&self, &context.beside(self.space.bytes()))
+    }
+}
+
+impl<R: Rules> Source for Labelled<R> {
+    fn state_count(&self) -> u64 {
+        self.space.state_count()
+    }
+
+    fn transition_count(&self) -> u64 {
+        self.space.transition_count()
+    }
+
+    fn labels(&self) -> &Labels {
+        &self.table
+    }
+
+    fn chunk_count(&self) -> usize {
+        self.space.chunk_count()
+    }
+
+    fn chunk_size(&self, chunk: usize) -> (usize, usize) {
+        self.space.chunk_size(chunk)
+    }
+
+    fn visit_chunk(&self, chunk: usize, visit: &mut dyn FnMut(StateId, &[Transition])) {
+        (self.space).visit_chunk(chunk, |event| self.labels[event.index()], visit);
+    }
+
+    fn write_dot(&self, out: Sink<'_>, context: &Context) -> Result<()> {
+        dot::write(&Lts::from_source(self, context)?, None, out)
+    }
+}
