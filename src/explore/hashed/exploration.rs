@@ -95,14 +95,12 @@ impl Exploration {
         context: &Context,
     ) -> Result<Outcome<R::Fault>> {
         // Inside the pool, handing work to another thread is far cheaper than from outside.
-        let outcome = rayon::scope(
-            |_| by_width!(rules.words(), W => self.run_as::<R, W>(rules, most_states, context)),
-        );
+        let outcome = rayon::scope(|_| self.search(rules, most_states, context));
         self.report(context);
         outcome
     }
 
-    fn run_as<R: Rules, const W: usize>(
+    fn search<R: Rules>(
         &mut self,
         rules: &R,
         most_states: u64,
@@ -112,6 +110,9 @@ impl Exploration {
         self.store.set_overhead(buffer_bytes, context)?;
         let threaded = batch_states >= LEAST_SHARED && rayon::current_num_threads() > 1;
 
+        // Only the inner loops are compiled for each width, which keeps the build short.
+        let expand = |batch: &mut Batch<R>| by_width!(rules.words(), W => batch.expand::<W>(rules));
+        let absorb = |this: &mut Self, batches: &mut [Batch<R>]| by_width!(rules.words(), W => this.absorb::<R, W>(batches, most_states, context));
         let round = || -> Vec<Batch<R>> { (0..ROUND_BATCHES).map(|_| Batch::new(rules)).collect() };
         let (mut ready, mut next) = (round(), round());
         let mut ready_count = 0;
@@ -128,19 +129,19 @@ impl Exploration {
                 let count = (waiting / batch_states).min(ROUND_BATCHES);
                 next[..count].iter_mut().for_each(load);
                 let (stop, ()) = rayon::join(
-                    || self.absorb::<R, W>(&mut ready[..ready_count], most_states, context),
-                    || (next[..count].par_iter_mut()).for_each(|batch| batch.expand::<W>(rules)),
+                    || absorb(self, &mut ready[..ready_count]),
+                    || (next[..count].par_iter_mut()).for_each(expand),
                 );
                 mem::swap(&mut ready, &mut next);
                 ready_count = count;
                 stop
             } else if ready_count > 0 {
                 let count = mem::take(&mut ready_count);
-                self.absorb::<R, W>(&mut ready[..count], most_states, context)
+                absorb(self, &mut ready[..count])
             } else if waiting > 0 {
                 load(&mut ready[0]);
-                ready[0].expand::<W>(rules);
-                self.absorb::<R, W>(&mut ready[..1], most_states, context)
+                expand(&mut ready[0]);
+                absorb(self, &mut ready[..1])
             } else {
                 return Ok(Outcome::Complete);
             };
