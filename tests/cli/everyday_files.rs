@@ -1,9 +1,8 @@
 //! A file as people save it gives the same result as the clean one.
 
 use std::fs;
-use std::io::Write;
 
-use crate::support::{stderr, stdout, yardnet};
+use crate::support::{gzipped, stderr, stdout, yardnet};
 
 const YARD: &str = "name = \"Süd\"\n[[train]]\nmission = [1, \"Köln\", 3]\n[[train]]\nmission = [3, \"Köln\", 1]\n";
 const LTS: &str = "des (0, 2, 3)\n(0, \"grüße\", 1)\n(1, b, 2)\n";
@@ -12,8 +11,6 @@ const NET: &str = "<pnml><net id=\"n\">\n<place id=\"p\"><initialMarking><text>2
 
 fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let marked = format!("\u{feff}{text}");
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-    gzip.write_all(marked.as_bytes()).unwrap();
     vec![
         (
             "UTF-16LE",
@@ -35,7 +32,7 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("CR", text.replace('\n', "\r").into()),
         ("trailing blanks", text.replace('\n', " \t\n").into()),
         ("no final newline", text.trim_end().into()),
-        ("gzip", gzip.finish().unwrap()),
+        ("gzip", gzipped(marked.as_bytes())),
         ("a byte-order mark", marked.into()),
     ]
 }

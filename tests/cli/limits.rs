@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::path::Path;
 
-use crate::support::{self, stderr, yardnet};
+use crate::support::{self, gzipped, stderr, yardnet};
 
 #[track_caller]
 fn assert_stops(command: &str, input: &Path, code: i32, phrase: &str) {
@@ -25,11 +25,7 @@ fn file_with(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
 
 /// A small gzip file that holds `start`, then a gigabyte of `filler`.
 fn gzip_bomb(start: &str, filler: &str) -> tempfile::NamedTempFile {
-    let member = |text: &str| {
-        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
-        gzip.write_all(text.as_bytes()).unwrap();
-        gzip.finish().unwrap()
-    };
+    let member = |text: &str| gzipped(text.as_bytes());
     file_with(
         [
             member(start),

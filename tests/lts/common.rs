@@ -1,13 +1,12 @@
 //! Short ways to make an LTS and to look at one.
 
-use std::io::Write;
 use std::process::Output;
 
 use proptest::prelude::*;
-use yardnet::lts::{AutOptions, Dialect, Lts};
+use yardnet::lts::{AutOptions, Dialect, Lts, Relabelling};
 use yardnet::{Context, Error, Result};
 
-pub use crate::support::{on_threads, with_notes};
+pub use crate::support::{gzipped, on_threads, triples, with_notes};
 
 pub type Triple = (usize, String, usize);
 
@@ -72,22 +71,10 @@ pub fn written(lts: &Lts) -> Vec<u8> {
     bytes
 }
 
-pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
-}
-
-/// Every transition, state after state.
-pub fn triples(lts: &Lts) -> Vec<Triple> {
-    let mut triples = Vec::new();
-    for state in lts.states() {
-        for step in lts.outgoing(state) {
-            let label = String::from_utf8_lossy(lts.label(step.label)).into_owned();
-            triples.push((state.index(), label, step.target.index()));
-        }
-    }
-    triples
+/// The labels that `relabelling` makes of `texts`.
+pub fn relabelled(texts: &[&str], relabelling: Relabelling) -> Vec<String> {
+    let lts = read(loops(texts)).relabel(&relabelling, &Context::default());
+    labels(&lts.unwrap())
 }
 
 pub fn labels(lts: &Lts) -> Vec<String> {

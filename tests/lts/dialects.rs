@@ -13,14 +13,6 @@ fn changes() -> Relabelling {
     Relabelling::default()
 }
 
-fn relabelled(texts: &[&str], relabelling: Relabelling) -> Vec<String> {
-    labels(
-        &read(loops(texts))
-            .relabel(&relabelling, &Context::default())
-            .unwrap(),
-    )
-}
-
 fn file(text: impl AsRef<[u8]>) -> Operand {
     let (options, context) = (options(None, false), Context::default());
     Operand::from_reader("a file", text.as_ref(), &options, &context).unwrap()

@@ -10,11 +10,6 @@ fn changes() -> Relabelling {
     Relabelling::default()
 }
 
-fn relabelled(texts: &[&str], relabelling: Relabelling) -> Vec<String> {
-    let lts = read(loops(texts)).relabel(&relabelling, &Context::default());
-    labels(&lts.unwrap())
-}
-
 #[test]
 fn the_hidden_action_follows_the_file_unless_a_dialect_is_given() {
     let cases: [(&[&str], _, &[&str], bool); 7] = [

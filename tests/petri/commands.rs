@@ -8,13 +8,7 @@ use tempfile::TempDir;
 use crate::editors::{PIPE, PROM};
 use crate::pnml::{file, place, transition};
 use crate::support::random_yard::seeded_yards;
-use crate::support::{json, sample, stderr, stdout, yardnet};
-
-fn saved(folder: &TempDir, name: &str, text: &str) -> PathBuf {
-    let path = folder.path().join(name);
-    std::fs::write(&path, text).unwrap();
-    path
-}
+use crate::support::{json, sample, saved, stderr, stdout, yardnet};
 
 fn exported(folder: &TempDir, yard: &Path, options: &[&str]) -> PathBuf {
     let path = folder.path().join("export.pnml");

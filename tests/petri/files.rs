@@ -1,6 +1,6 @@
 //! Files as people save them, and files made to do harm.
 
-use std::io::{Read, Write};
+use std::io::Read;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -9,7 +9,7 @@ use yardnet::{Context, ErrorKind};
 
 use crate::editors::{PIPE, PROM, STANDARD, TAPAAL, WOPED};
 use crate::pnml::{arc, file, graph, graph_and_notes, place, refusal, transition, try_read};
-use crate::support::seeded;
+use crate::support::{gzipped, seeded};
 
 fn latin1(text: &str) -> Vec<u8> {
     text.chars().map(|c| u8::try_from(c).unwrap()).collect()
@@ -19,8 +19,6 @@ fn latin1(text: &str) -> Vec<u8> {
 fn every_encoding_gives_the_same_net() {
     let utf16 = STANDARD.replace("UTF-8", "UTF-16");
     let marked = format!("\u{feff}{utf16}");
-    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    gzip.write_all(STANDARD.as_bytes()).unwrap();
     let saved: [Vec<u8>; 8] = [
         format!("\u{feff}{STANDARD}").into(),
         STANDARD.replace('\n', "  \r\n").into(),
@@ -29,7 +27,7 @@ fn every_encoding_gives_the_same_net() {
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         utf16.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        gzip.finish().unwrap(),
+        gzipped(STANDARD.as_bytes()),
     ];
     for (index, bytes) in saved.iter().enumerate() {
         assert_eq!(graph(bytes), graph(STANDARD), "form {index}");

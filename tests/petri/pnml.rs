@@ -1,10 +1,9 @@
 //! Small PNML texts, and what yardnet makes of them.
 
-use yardnet::lts::Lts;
 use yardnet::petri::{Analysis, PetriNet, PetriVerdict, Questions, ReadOptions};
 use yardnet::{Context, Error};
 
-use crate::support::with_notes;
+use crate::support::{triples, with_notes};
 
 /// A file whose third line is the first of `body`.
 pub fn file(body: &str) -> String {
@@ -55,17 +54,6 @@ pub fn try_check(bytes: impl AsRef<[u8]>) -> Result<PetriVerdict, Error> {
 
 pub fn check(bytes: impl AsRef<[u8]>) -> PetriVerdict {
     try_check(bytes).unwrap()
-}
-
-/// Source, label and target of each transition.
-pub fn triples(lts: &Lts) -> Vec<(usize, String, usize)> {
-    let of_state = |state| {
-        lts.outgoing(state).iter().map(move |transition| {
-            let label = String::from_utf8(lts.label(transition.label).to_vec()).unwrap();
-            (state.index(), label, transition.target.index())
-        })
-    };
-    lts.states().flat_map(of_state).collect()
 }
 
 /// The LTS as `0 a 1, 1 b 0`, and all the notes.

@@ -2,16 +2,14 @@
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
-use tempfile::TempDir;
 use yardnet::export::{Format, Options};
 use yardnet::{Context, Selection, check};
 
 use crate::support::general_yard::general_yards;
 use crate::support::random_yard::{RandomYard, seeded_yards};
-use crate::support::{shared, stderr, stdout};
+use crate::support::{saved, shared, stderr, stdout};
 use crate::xml::{self, Element};
 use crate::{every_kind_of_net, exported, in_project, parsed, selected, written, yard_text};
 
@@ -29,12 +27,6 @@ fn succeed(command: &mut Command) -> Output {
         stderr(&output)
     );
     output
-}
-
-fn saved(folder: &TempDir, name: &str, text: &str) -> PathBuf {
-    let path = folder.path().join(name);
-    fs::write(&path, text).unwrap();
-    path
 }
 
 fn validate(format: Format, coloured: bool, option: &str, schema: &str) {

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 use crate::comparison::late_guess;
 use crate::formula;
-use crate::support::{json, stderr, stdout, yardnet};
+use crate::support::{json, saved, stderr, stdout, yardnet};
 use crate::system::System;
 
 const TWO_OBSERVED: &str = "--observe move(0) --observe move(4) --observe arrived";
@@ -20,9 +20,7 @@ pub fn run(arguments: &str) -> assert_cmd::Command {
 }
 
 pub fn save(folder: &TempDir, name: &str, system: &System) -> PathBuf {
-    let path = folder.path().join(name);
-    std::fs::write(&path, system.aut()).unwrap();
-    path
+    saved(folder, name, &system.aut())
 }
 
 /// Runs `compare` on two lists of steps.

@@ -9,10 +9,13 @@ pub mod naive_search;
 pub mod random_yard;
 mod seed;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Output;
 use std::sync::{Arc, Mutex};
 
+use tempfile::TempDir;
+use yardnet::lts::Lts;
 use yardnet::{Context, Observer, Verdict};
 
 #[allow(unused_imports)]
@@ -86,6 +89,31 @@ pub fn counts(verdict: &Verdict) -> [u64; 4] {
         verdict.deadlocks,
         verdict.doomed,
     ]
+}
+
+/// Returns the source, label and target of every transition, state after state.
+pub fn triples(lts: &Lts) -> Vec<(usize, String, usize)> {
+    let mut triples = Vec::new();
+    for state in lts.states() {
+        for step in lts.outgoing(state) {
+            let label = String::from_utf8_lossy(lts.label(step.label)).into_owned();
+            triples.push((state.index(), label, step.target.index()));
+        }
+    }
+    triples
+}
+
+pub fn gzipped(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// Writes a file in `folder`, and returns its path.
+pub fn saved(folder: &TempDir, name: &str, text: &str) -> PathBuf {
+    let path = folder.path().join(name);
+    std::fs::write(&path, text).unwrap();
+    path
 }
 
 #[derive(Default)]
