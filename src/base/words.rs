@@ -63,6 +63,14 @@ pub(crate) fn one_line(text: &str) -> String {
     text.replace(breaks, " ")
 }
 
+/// Returns [`one_line`] of the text, cut off after `most` characters.
+pub(crate) fn short_line(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => one_line(&text[..end]) + "…",
+        None => one_line(text),
+    }
+}
+
 /// Returns, for each name, a short word of ASCII letters, digits and single inner underscores. The
 /// words differ from each other in more than case. One may start with a digit or be a keyword, so a
 /// caller that needs an identifier puts a prefix before it.

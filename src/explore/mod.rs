@@ -14,8 +14,8 @@ mod unfolding;
 
 pub(crate) use choice::{census, counts, declined, explore};
 pub use engine::Counts;
-use engine::{Attempt, Engine, NumberedStates, Tracing};
-pub(crate) use engine::{Budget, Census, Job, Run, StateSpace};
+use engine::{Attempt, Engine, NumberedStates};
+pub(crate) use engine::{Budget, Census, Job, Run, StateSpace, Tracing};
 pub use labels::LabelDetail;
 pub(crate) use labels::MoveLabels;
 use state_set::StateSet;

@@ -4,8 +4,6 @@
 
 use std::collections::BTreeMap;
 
-use petgraph::algo::toposort;
-
 use crate::net::{Move, Net, Place, Simulation, Train};
 
 /// The loads of all places of one net.
@@ -27,22 +25,10 @@ pub(super) struct Effect {
 
 impl<'n> Loads<'n> {
     pub(super) fn of(net: &'n Net) -> Self {
-        let mut heaviest = vec![0; net.places().count()];
-        for train in &net.trains {
-            let mut own: BTreeMap<Place, u32> = BTreeMap::new();
-            for claim in train.positions().flat_map(|position| &position.claims) {
-                let most = own.entry(claim.place).or_default();
-                *most = claim.tokens.max(*most);
-            }
-            for (place, tokens) in own {
-                heaviest[net.place_index(place)] += u64::from(tokens);
-            }
-        }
-        let start = Simulation::new(net);
         Self {
             net,
-            start,
-            heaviest,
+            start: Simulation::new(net),
+            heaviest: net.heaviest_loads(),
         }
     }
 
@@ -86,6 +72,5 @@ impl<'n> Loads<'n> {
 /// Whether every run of `net` ends. Then the yard holds exactly if it has no deadlock, which lets
 /// linear-time logics state the whole property.
 pub(crate) fn terminates(net: &Net) -> bool {
-    let can_loop = |train: &Train| !train.is_linear() && toposort(&train.mission, None).is_err();
-    net.is_one_way() && !net.trains.iter().any(can_loop)
+    net.is_one_way() && net.trains.iter().all(Train::is_acyclic)
 }

@@ -11,6 +11,8 @@ mod names;
 mod place;
 mod train;
 
+use std::collections::BTreeMap;
+
 pub(crate) use marking::{Marking, Simulation};
 pub(crate) use monitor::Monitor;
 use moves::MoveTable;
@@ -202,9 +204,20 @@ impl Net {
             .collect()
     }
 
-    /// Returns what a section would count with every train at its heaviest position.
-    pub(crate) fn heaviest_count(&self, section: SectionId) -> u64 {
-        let heaviest = |train: &Train| train.weights(section).into_iter().max();
-        self.trains.iter().filter_map(heaviest).map(u64::from).sum()
+    /// Returns the load of each place with every train at its heaviest position, by
+    /// [`place_index`](Self::place_index).
+    pub(crate) fn heaviest_loads(&self) -> Vec<u64> {
+        let mut loads = vec![0; self.places().count()];
+        for train in &self.trains {
+            let mut own: BTreeMap<Place, u32> = BTreeMap::new();
+            for claim in train.positions().flat_map(|position| &position.claims) {
+                let most = own.entry(claim.place).or_default();
+                *most = claim.tokens.max(*most);
+            }
+            for (place, tokens) in own {
+                loads[self.place_index(place)] += u64::from(tokens);
+            }
+        }
+        loads
     }
 }

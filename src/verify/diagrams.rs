@@ -4,10 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::base::Result;
-use crate::explore::Budget;
-use crate::explore::symbolic::{
-    EventId, Events, Halt, Halting, Potential, Reachability, Set, System,
-};
+use crate::explore::symbolic::{EventId, Events, Halting, Potential, Reachability, Set, System};
+use crate::explore::{Budget, Tracing};
 use crate::logic::{LabelSet, StateSets};
 use crate::lts::LabelId;
 
@@ -62,21 +60,11 @@ impl Diagrams {
         ends: &Set,
         potentials: &[Potential],
     ) -> Option<(Vec<EventId>, bool)> {
-        const LEAST_STEPS: u64 = 1 << 22;
-        const FIRST_TRY: u64 = 1 << 15;
-        let affordable = LEAST_STEPS + 4 * self.sets.steps();
-        let budgets = std::iter::successors(Some(FIRST_TRY), |steps| steps.checked_mul(4));
-        'trying: for steps in budgets.take_while(|&steps| steps <= affordable) {
-            for potential in potentials {
-                self.sets.allow(Budget(steps));
-                match self.sets.shortest_run(ends, potential) {
-                    Ok(events) => return Some((events, true)),
-                    Err(Halt::Budget) => {}
-                    Err(_) => break 'trying,
-                }
-            }
+        let potentials: Vec<&Potential> = potentials.iter().collect();
+        let shortest = (self.sets).affordable_shortest_run(ends, &potentials, Tracing::Affordable);
+        if let Some(events) = shortest {
+            return Some((events, true));
         }
-        self.sets.allow(Budget(affordable));
         let end = self.sets.diagram(ends).ok()?.sample(1).pop()?;
         Some((self.sets.any_run(&end).ok()?, false))
     }

@@ -51,13 +51,8 @@ pub(crate) fn race(
     let mut allowed = FIRST_ROUND.min(budget.0);
     loop {
         let outcomes = run_round(&mut runners, allowed, context);
-        let finishers = (0..runners.len()).filter(|&runner| outcomes[runner].is_ok());
-        if let Some(winner) = finishers.min_by_key(|&runner| runners[runner].score()) {
-            let winner = runners.swap_remove(winner);
+        if let Some(winner) = take_winner(&mut runners, &outcomes)? {
             return Ok((winner.index, winner.into_winner(context)));
-        }
-        if outcomes.contains(&Err(Halt::Overflow)) {
-            return Err(Halt::Overflow);
         }
         // Of those that filled their share of the memory, the one that did the least in it drops
         // out, and leaves more to the rest.
@@ -98,6 +93,20 @@ pub(super) fn run_round(
     runners.par_iter_mut().with_max_len(1).map(run).collect()
 }
 
+/// Removes the finisher with the fewest steps. If there is none, it fails on an overflow, which
+/// every runner would meet.
+pub(super) fn take_winner(
+    runners: &mut Vec<Runner>,
+    outcomes: &[Halting<()>],
+) -> Halting<Option<Runner>> {
+    let finishers = (0..runners.len()).filter(|&runner| outcomes[runner].is_ok());
+    match finishers.min_by_key(|&runner| runners[runner].score()) {
+        Some(winner) => Ok(Some(runners.swap_remove(winner))),
+        None if outcomes.contains(&Err(Halt::Overflow)) => Err(Halt::Overflow),
+        None => Ok(None),
+    }
+}
+
 impl Runner {
     pub(super) fn new(index: usize, handicap: u64, reachability: Reachability) -> Self {
         let step_limit = Arc::default();
@@ -116,7 +125,7 @@ impl Runner {
         self.reachability
     }
 
-    pub(super) fn score(&self) -> u64 {
+    fn score(&self) -> u64 {
         self.reachability.steps().saturating_mul(self.handicap)
     }
 }

@@ -6,7 +6,13 @@ use hashbrown::{HashMap, HashSet};
 
 use super::forest::{Forest, NodeId};
 use super::relation::{Direction, END, LinkId, Relation};
-use super::{EventId, Halting, Reachability, Set, WeightedSum};
+use super::{EventId, Halt, Halting, Reachability, Set, WeightedSum};
+use crate::explore::{Budget, Tracing};
+
+/// An affordable search takes this many steps, and some times those of all the work before it.
+const LEAST_STEPS: u64 = 1 << 22;
+/// The first try with each potential takes this many steps.
+const FIRST_TRY: u64 = 1 << 15;
 
 /// Lets the search for a shortest run take many events at once.
 ///
@@ -33,6 +39,32 @@ impl Potential {
 type Layer = (u64, Set);
 
 impl Reachability {
+    /// Returns a shortest run to one of `targets` if that is affordable. It tries each of the
+    /// `potentials` in turn, with ever more steps. If it gives up, it leaves a budget for
+    /// [`any_run`](Self::any_run).
+    pub(crate) fn affordable_shortest_run(
+        &mut self,
+        targets: &Set,
+        potentials: &[&Potential],
+        tracing: Tracing,
+    ) -> Option<Vec<EventId>> {
+        let affordable = LEAST_STEPS + 4 * self.steps();
+        let mut steps = FIRST_TRY;
+        'trying: while steps <= affordable || tracing == Tracing::Exhaustive {
+            for potential in potentials {
+                self.allow(Budget(steps));
+                match self.shortest_run(targets, potential) {
+                    Ok(events) => return Some(events),
+                    Err(Halt::Budget) => {}
+                    Err(_) => break 'trying,
+                }
+            }
+            steps = steps.saturating_mul(4);
+        }
+        self.allow(Budget(affordable));
+        None
+    }
+
     /// A shortest run to one of `targets`, which are reachable and not empty.
     pub(crate) fn shortest_run(
         &mut self,

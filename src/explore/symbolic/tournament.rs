@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::race::{Runner, run_round};
+use super::race::{Runner, run_round, take_winner};
 use super::{Halt, Halting, Orders, Reachability, System};
 use crate::base::Context;
 
@@ -88,14 +88,8 @@ impl Tournament {
         self.allowed = self.allowed.saturating_mul(2);
         self.admit(context);
         let outcomes = run_round(&mut self.runners, self.allowed, context);
-        let finishers = (0..self.runners.len()).filter(|&runner| outcomes[runner].is_ok());
-        if let Some(winner) = finishers.min_by_key(|&runner| self.runners[runner].score()) {
-            return Ok(Some(
-                self.runners.swap_remove(winner).into_winner(afterwards),
-            ));
-        }
-        if outcomes.contains(&Err(Halt::Overflow)) {
-            return Err(Halt::Overflow);
+        if let Some(winner) = take_winner(&mut self.runners, &outcomes)? {
+            return Ok(Some(winner.into_winner(afterwards)));
         }
         let entry = |runner: &Runner| {
             (

@@ -106,20 +106,9 @@ impl<'n> Encoding<'n> {
     /// Gives a variable to each place that needs one, and returns the sections that become bounds.
     fn add_places(&mut self, sections: Sections, last_values: &mut Vec<u32>) -> Vec<Monitor> {
         let (net, start) = (self.net, Simulation::new(self.net));
-        let mut most = vec![0; net.places().count()];
+        let most = net.heaviest_loads();
         let mut guarded = vec![false; most.len()];
         for train in &net.trains {
-            let mut own: BTreeMap<Place, u32> = BTreeMap::new();
-            for claim in train.positions().flat_map(|position| &position.claims) {
-                own.insert(
-                    claim.place,
-                    claim
-                        .tokens
-                        .max(own.get(&claim.place).copied().unwrap_or(0)),
-                );
-            }
-            own.into_iter()
-                .for_each(|(place, tokens)| most[net.place_index(place)] += u64::from(tokens));
             let clear = train.mission.edge_weights().flat_map(|step| &step.clear);
             clear.for_each(|&place| guarded[net.place_index(place)] = true);
         }

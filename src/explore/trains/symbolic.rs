@@ -123,11 +123,7 @@ impl<'n> SymbolicSpace<'n> {
 
     /// Returns a shortest run to one of `ends` if that is affordable, and else any run.
     fn run_to(&mut self, ends: &Set, tracing: Tracing, context: &Context) -> Halting<Run> {
-        /// An affordable search takes this many steps, and some times those of all the rest.
-        const LEAST_STEPS: u64 = 1 << 22;
-        const FIRST_TRY: u64 = 1 << 15;
         context.phase("looking for a shortest trace", "steps");
-        let affordable = LEAST_STEPS + 4 * self.sets.steps();
         // A breadth-first search is the cheaper for a short run, and the potential for a long one.
         let potential = self.encoding.potential();
         let flat = Potential::flat(potential.costs.len());
@@ -136,19 +132,9 @@ impl<'n> SymbolicSpace<'n> {
         } else {
             [&flat, &potential]
         };
-        let mut steps = FIRST_TRY;
-        'trying: while steps <= affordable || tracing == Tracing::Exhaustive {
-            for potential in searches {
-                self.sets.allow(Budget(steps));
-                match self.sets.shortest_run(ends, potential) {
-                    Ok(events) => return Ok(Run::shortest(self.encoding.run(&events))),
-                    Err(Halt::Budget) => {}
-                    Err(_) => break 'trying,
-                }
-            }
-            steps = steps.saturating_mul(4);
+        if let Some(events) = self.sets.affordable_shortest_run(ends, &searches, tracing) {
+            return Ok(Run::shortest(self.encoding.run(&events)));
         }
-        self.sets.allow(Budget(affordable));
         let nearest = self.sets.diagram(ends)?.optimum(&potential.sum, u64::min);
         let events = self.sets.any_run(&nearest.expect("there is an end").0)?;
         Ok(Run {

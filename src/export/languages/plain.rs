@@ -147,7 +147,7 @@ fn endpoints(net: &Net) -> Vec<Endpoint> {
 
 fn sections(net: &Net) -> Vec<Section> {
     let words = ascii_words(net.sections.iter().map(|section| section.name.as_str()));
-    let start = Marking::start(net);
+    let (start, heaviest) = (Marking::start(net), net.heaviest_loads());
     let section = |(id, word): (net::SectionId, String)| {
         let net::Section { name, limit } = net.section(id);
         Section {
@@ -155,7 +155,7 @@ fn sections(net: &Net) -> Vec<Section> {
             word,
             limit: *limit,
             start: start.load(net, Place::Section(id)),
-            most: net.heaviest_count(id).min((*limit).into()),
+            most: heaviest[net.place_index(Place::Section(id))].min((*limit).into()),
             changes: net
                 .train_ids()
                 .map(|train| changes(net, train, id))

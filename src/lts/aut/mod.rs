@@ -22,5 +22,5 @@ pub(crate) use portability::check_labels;
 pub use read::AutOptions;
 pub(crate) use read::read;
 pub(super) use read::read_unsettled;
-pub(super) use syntax::{Fault, LONGEST_LABEL, is_blank, label_too_long};
+pub(super) use syntax::{Fault, LONGEST_LABEL, decimal, is_blank, label_too_long};
 pub(crate) use write::write;

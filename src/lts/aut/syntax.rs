@@ -182,12 +182,18 @@ fn three_fields(line: &[u8], span: Range<usize>) -> Option<[Range<usize>; 3]> {
     Some(fields.map(|field| trimmed(line, field)))
 }
 
-fn number(line: &[u8], span: Range<usize>) -> Option<Number> {
-    let value = line[span.clone()].iter().try_fold(0_u64, |value, byte| {
+/// Returns the value of `text` if it is all digits. A value that is too large becomes `u64::MAX`.
+pub(in crate::lts) fn decimal(text: &[u8]) -> Option<u64> {
+    let value = text.iter().try_fold(0_u64, |value, byte| {
         let digit = char::from(*byte).to_digit(10)?;
         Some(value.saturating_mul(10).saturating_add(digit.into()))
-    })?;
-    (!span.is_empty()).then_some(Number { value, span })
+    });
+    value.filter(|_| !text.is_empty())
+}
+
+fn number(line: &[u8], span: Range<usize>) -> Option<Number> {
+    let value = decimal(&line[span.clone()])?;
+    Some(Number { value, span })
 }
 
 fn state(line: &[u8], span: Range<usize>, form: &str) -> Result<Number, Fault> {

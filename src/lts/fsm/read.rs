@@ -5,7 +5,9 @@ use std::ops::Range;
 use crate::base::input::Input;
 use crate::base::words::grouped;
 use crate::base::{Context, Error, Result};
-use crate::lts::aut::{Blanks, Block, Blocks, Fault, LONGEST_LABEL, is_blank, label_too_long};
+use crate::lts::aut::{
+    Blanks, Block, Blocks, Fault, LONGEST_LABEL, decimal, is_blank, label_too_long,
+};
 use crate::lts::builder::{Builder, Numbering};
 use crate::lts::hidden::Unsettled;
 use crate::lts::labels::{abridged, trimmed};
@@ -179,11 +181,7 @@ fn is_parameter(line: &[u8]) -> bool {
 /// Parses `line[span]` as the number of a state. `form` is the help for a wrong one.
 fn state(line: &[u8], span: Range<usize>, form: &str) -> Result<StateId, Fault> {
     let text = &line[span.clone()];
-    let number = text.iter().try_fold(0_u64, |number, byte| {
-        let digit = char::from(*byte).to_digit(10)?;
-        Some(number.saturating_mul(10).saturating_add(digit.into()))
-    });
-    let (cause, help) = match (text, number) {
+    let (cause, help) = match (text, decimal(text)) {
         ([], _) => ("a state number is missing".to_owned(), form),
         (_, Some(number @ 1..=MOST_IDS)) => return Ok(StateId(number as u32 - 1)),
         (_, Some(0)) => ("the states of an .fsm file count from 1".to_owned(), form),

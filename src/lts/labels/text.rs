@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use encoding_rs::WINDOWS_1252;
 
-use crate::base::words::one_line;
+use crate::base::words::short_line;
 
 /// A message or a picture shows this many characters of a label.
 pub(in crate::lts) const SHOWN_CHARACTERS: usize = 100;
@@ -19,11 +19,7 @@ pub(super) fn decoded(text: &[u8]) -> Cow<'_, str> {
 
 /// Shortens the text to one line, for a message or a picture.
 pub(in crate::lts) fn abridged(text: &[u8]) -> String {
-    let text = decoded(text);
-    match text.char_indices().nth(SHOWN_CHARACTERS) {
-        Some((end, _)) => one_line(&text[..end]) + "…",
-        None => one_line(&text),
-    }
+    short_line(&decoded(text), SHOWN_CHARACTERS)
 }
 
 /// Drops the blanks that only lay the text out, so that `f (1, 2)` becomes `f(1,2)`. Blanks inside

@@ -20,7 +20,7 @@ mod xml;
 use super::ReadOptions;
 use super::model::Model;
 use crate::base::input::Input;
-use crate::base::words::one_line;
+use crate::base::words::short_line;
 use crate::base::{Context, Result};
 use omissions::Omissions;
 
@@ -52,6 +52,5 @@ pub(super) fn read(input: Input<'_>, options: &ReadOptions, context: &Context) -
 /// Shortens text from the file, so that it fits in a message.
 fn shown(text: &str) -> String {
     const LONGEST: usize = 120;
-    let cut = text.floor_char_boundary(LONGEST);
-    one_line(&text[..cut]) + if cut < text.len() { "…" } else { "" }
+    short_line(text, LONGEST)
 }

@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::distinguish::{Answer, Attack, Goal};
 use super::formula::Logic;
+use super::weak::hidden_closure;
 use crate::lts::{LabelId, StateId, Transition};
 use crate::reduce::bisimulation::{Blocks, Round, Rounds};
 use crate::reduce::graph::{Graph, transition};
@@ -145,18 +146,10 @@ impl<'a> History<'a> {
 
     /// Lists the states from which `defender` can answer.
     fn reach(&self, defender: StateId, counter: &mut StepCounter<'_>) -> Vec<StateId> {
-        let (mut states, mut seen, mut done) = (vec![defender], HashSet::new(), 0);
-        while let Some(&state) = states.get(done) {
-            counter.add(1 + self.graph.span(state).len());
-            if self.logic == Logic::Branching {
-                states.extend(
-                    self.graph
-                        .hidden_targets(state)
-                        .filter(|&target| seen.insert(target)),
-                );
-            }
-            done += 1;
+        if self.logic == Logic::Branching {
+            return hidden_closure(self.graph, vec![defender], counter);
         }
-        states
+        counter.add(1 + self.graph.span(defender).len());
+        vec![defender]
     }
 }

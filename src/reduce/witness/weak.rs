@@ -63,7 +63,8 @@ fn weak_targets(
     hidden_closure(graph, steps.map(|step| step.target).collect(), counter)
 }
 
-fn hidden_closure(
+/// Lists `states` and all that hidden steps lead to from them.
+pub(super) fn hidden_closure(
     graph: &Graph,
     mut states: Vec<StateId>,
     counter: &mut StepCounter<'_>,
