@@ -5,20 +5,28 @@ use std::sync::Arc;
 use super::model::{self, Model};
 use super::{PetriNet, check, explore};
 use crate::base::{Context, EngineKind, Result};
-use crate::explore::hashed::{Labelled, Rules};
+use crate::explore::hashed::Labelled;
 use crate::lts::{Dialect, LabelId, Labels, Lts, Relabelling, Stream};
 
 impl PetriNet {
     /// Returns the reachability graph, labelled with the names of the transitions. Invisible
     /// transitions are hidden. It fails on an unbounded net as [`check`](Self::check) does.
     pub fn unfold(&self, context: &Context) -> Result<Lts> {
-        Lts::from_source(&self.explore(&Relabelling::default(), context)?, context)
+        let markings = self.explore(context)?;
+        let (table, labels) = labels_of(&self.model, context);
+        Lts::from_source(&Labelled::new(markings, Arc::new(table), labels), context)
     }
 
     /// Explores the markings, and returns the reachability graph in a form that can be written without
     /// holding its transitions. It fails on an unbounded net as [`check`](Self::check) does.
     pub fn stream(&self, relabelling: &Relabelling, context: &Context) -> Result<Stream<'static>> {
-        self.explore(relabelling, context).map(Stream::new)
+        let markings = self.explore(context)?;
+        let (table, labels) = self.transition_labels(relabelling, context)?;
+        Ok(Stream::new(Labelled::new(
+            markings,
+            Arc::new(table),
+            labels,
+        )))
     }
 
     /// Returns the markings as a diagram, if there are at least `least` and the symbolic engine is the
@@ -62,16 +70,9 @@ impl PetriNet {
         explore::first_widths(&self.model, context).map_err(|error| error.in_file(&self.file))
     }
 
-    fn explore(
-        &self,
-        relabelling: &Relabelling,
-        context: &Context,
-    ) -> Result<Labelled<impl Rules + use<>>> {
+    fn explore(&self, context: &Context) -> Result<explore::Markings> {
         check::note_if_unmarked(&self.model, context);
-        let markings =
-            explore::markings(&self.model, context).map_err(|error| error.in_file(&self.file))?;
-        let (table, labels) = self.transition_labels(relabelling, context)?;
-        Ok(Labelled::new(markings, Arc::new(table), labels))
+        explore::markings(&self.model, context).map_err(|error| error.in_file(&self.file))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::base::{Context, EngineKind, Result};
 
 pub(super) use choice::{Explored, explore};
 pub(crate) use hashed::Widths;
-pub(super) use hashed::{Search, first_widths, markings};
+pub(super) use hashed::{Markings, Search, first_widths, markings};
 pub(crate) use symbolic::MarkingSets;
 pub(super) use walks::walk_to_deadlock;
 
