@@ -11,7 +11,7 @@ macro_rules! typed_id {
             /// The caller has checked that `index` fits in 32 bits.
             #[inline]
             pub(crate) const fn new(index: usize) -> Self {
-                debug_assert!(index <= u32::MAX as usize);
+                assert!(index <= u32::MAX as usize);
                 Self(index as u32)
             }
 

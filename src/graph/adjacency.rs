@@ -64,8 +64,8 @@ impl<N: Id, T> Default for Adjacency<N, T> {
 impl<N: Id, T> Adjacency<N, T> {
     /// Takes finished arrays. `offsets` rises from 0 to the number of edges.
     pub(crate) fn from_parts(offsets: Vec<u32>, edges: Vec<T>) -> Self {
-        debug_assert!(offsets.first() == Some(&0) && offsets.is_sorted());
-        debug_assert_eq!(offsets[offsets.len() - 1] as usize, edges.len());
+        assert!(offsets.first() == Some(&0) && offsets.is_sorted());
+        assert_eq!(offsets[offsets.len() - 1] as usize, edges.len());
         Self {
             offsets,
             edges,

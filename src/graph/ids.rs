@@ -17,7 +17,7 @@ impl Id for u32 {
 
     #[inline]
     fn at(index: usize) -> Self {
-        debug_assert!(index <= u32::MAX as usize);
+        assert!(index <= u32::MAX as usize);
         index as u32
     }
 

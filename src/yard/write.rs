@@ -128,7 +128,7 @@ fn write_mission(text: &mut String, net: &Net, train: &Train, stops: &[EndpointI
 }
 
 fn write_positions(text: &mut String, net: &Net, train: &Train) {
-    debug_assert_eq!(train.start, 0, "the file's first position is the start");
+    assert_eq!(train.start, 0, "the file's first position is the start");
     for (section, weights) in rows(net, train) {
         let _ = writeln!(text, "counts.{section} = {}", counts_row(train, &weights));
     }

@@ -82,7 +82,7 @@ impl Exploration {
     /// Returns the result, once [`run`](Self::run) has said that it is complete.
     pub(crate) fn finish<R: Rules>(mut self, rules: R) -> Space<R> {
         self.store.shrink();
-        debug_assert_eq!(self.tally.states, self.store.len());
+        assert_eq!(self.tally.states, self.store.len());
         Space::new(rules, self.store, self.tally)
     }
 

@@ -22,7 +22,7 @@ impl Field {
     /// Shifts `value` to where the field lies in its word.
     #[inline]
     pub(crate) fn shifted(self, value: u64) -> u64 {
-        debug_assert!(value <= self.largest);
+        assert!(value <= self.largest);
         value << self.shift
     }
 
