@@ -112,7 +112,10 @@ impl Exploration {
 
         // Only the inner loops are compiled for each width, which keeps the build short.
         let expand = |batch: &mut Batch<R>| by_width!(rules.words(), W => batch.expand::<W>(rules));
-        let absorb = |this: &mut Self, batches: &mut [Batch<R>]| by_width!(rules.words(), W => this.absorb::<R, W>(batches, most_states, context));
+        let absorb = |this: &mut Self, batches: &mut [Batch<R>]| {
+            let words = rules.words();
+            by_width!(words, W => this.absorb::<R, W>(batches, most_states, context))
+        };
         let round = || -> Vec<Batch<R>> { (0..ROUND_BATCHES).map(|_| Batch::new(rules)).collect() };
         let (mut ready, mut next) = (round(), round());
         let mut ready_count = 0;
