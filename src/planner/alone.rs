@@ -20,17 +20,7 @@ pub(super) struct Alone<'n> {
 impl<'n> Alone<'n> {
     pub(super) fn new(net: &'n Net) -> Self {
         // A place with room for all trains at once keeps nobody waiting, unless a guard watches it.
-        let mut demand = vec![0u64; net.places().count()];
-        for train in &net.trains {
-            let mut most: HashMap<Place, u32> = HashMap::default();
-            for claim in train.positions().flat_map(|position| &position.claims) {
-                let most = most.entry(claim.place).or_default();
-                *most = claim.tokens.max(*most);
-            }
-            for (place, tokens) in most {
-                demand[net.place_index(place)] += u64::from(tokens);
-            }
-        }
+        let demand = net.heaviest_loads();
         let mut users = vec![Vec::new(); demand.len()];
         for step in net.moves() {
             for &(place, _) in &step.needs {
