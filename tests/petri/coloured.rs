@@ -99,7 +99,7 @@ fn every_operator_of_a_guard_keeps_the_right_bindings() {
             .map(|values| format!("t({values})"))
             .collect();
         let lts = pnml::read(net(TWICE, &transition("t", &guard))).unfold(&Context::default());
-        let mut found: Vec<String> = crate::support::triples(&lts.unwrap())
+        let mut found: Vec<String> = pnml::triples(&lts.unwrap())
             .into_iter()
             .map(|it| it.1)
             .collect();

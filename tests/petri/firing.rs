@@ -5,13 +5,13 @@ use yardnet::Context;
 
 use crate::naive::{self, RandomNet};
 use crate::pnml::{self, arc, capped_place, check, file, graph, place, transition};
-use crate::support::{on_threads, seeded, triples};
+use crate::support::{on_threads, seeded};
 
 fn assert_agrees(net: &RandomNet, naive: &naive::Graph) {
     let (read, context) = (pnml::read(file(&net.body())), Context::default());
     let lts = read.unfold(&context).unwrap();
     assert_eq!(lts.state_count(), naive.markings.len());
-    assert!(triples(&lts) == naive.triples);
+    assert!(pnml::triples(&lts) == naive.triples);
 
     let verdict = read.check(&context).unwrap();
     assert_eq!(verdict.states as usize, naive.markings.len());

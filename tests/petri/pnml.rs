@@ -1,9 +1,10 @@
 //! Small PNML texts, and what yardnet makes of them.
 
+use yardnet::lts::Lts;
 use yardnet::petri::{Analysis, PetriNet, PetriVerdict, Questions, ReadOptions};
 use yardnet::{Context, Error};
 
-use crate::support::{triples, with_notes};
+use crate::support::{self, with_notes};
 
 /// A file whose third line is the first of `body`.
 pub fn file(body: &str) -> String {
@@ -54,6 +55,14 @@ pub fn try_check(bytes: impl AsRef<[u8]>) -> Result<PetriVerdict, Error> {
 
 pub fn check(bytes: impl AsRef<[u8]>) -> PetriVerdict {
     try_check(bytes).unwrap()
+}
+
+/// Returns the [`support::triples`] of a net's LTS, whose labels must be valid UTF-8.
+pub fn triples(lts: &Lts) -> Vec<(usize, String, usize)> {
+    for step in lts.states().flat_map(|state| lts.outgoing(state)) {
+        str::from_utf8(lts.label(step.label)).unwrap();
+    }
+    support::triples(lts)
 }
 
 /// The LTS as `0 a 1, 1 b 0`, and all the notes.

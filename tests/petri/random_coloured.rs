@@ -188,7 +188,7 @@ proptest! {
         let lts = pnml::read(pnml::file(&body)).unfold(&Context::default()).unwrap();
 
         // Both graphs are deterministic, so following equal labels pairs their states off.
-        let triples = crate::support::triples(&lts);
+        let triples = pnml::triples(&lts);
         let mut markings = HashMap::from([(0, start)]);
         for state in 0..lts.state_count() {
             let mut expected = HashMap::new();
