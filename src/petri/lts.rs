@@ -89,7 +89,7 @@ fn labels_of(model: &Model, context: &Context) -> (Labels, Vec<LabelId>) {
         if label == LabelId::HIDDEN {
             notes.push(format!(
                 "a transition named {name} is taken for the hidden action; \
-                     to see it, give it another name in the net"
+                 to see it, give it another name in the net"
             ));
         } else if table.text(label) != name.as_bytes() {
             let twin = table.display(label);

@@ -93,8 +93,7 @@ pub(super) fn run_round(
     runners.par_iter_mut().with_max_len(1).map(run).collect()
 }
 
-/// Removes the finisher with the fewest steps. If there is none, it fails on an overflow, which
-/// every runner would meet.
+/// Removes the finisher with the fewest steps. If there is none, any overflow is an error.
 pub(super) fn take_winner(
     runners: &mut Vec<Runner>,
     outcomes: &[Halting<()>],
