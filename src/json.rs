@@ -22,7 +22,7 @@ use crate::petri::{Analysis, Unbounded};
 use crate::reduce::{Comparison, Quotient, Witness};
 use crate::schedule::{Schedule, StuckGroup};
 use crate::synthesize::{NewSection, Synthesis};
-use crate::verify::Verification;
+use crate::verify::{Decision, Verification};
 use crate::view::ModelInfo;
 
 /// Adds keys with their values to a map that is being serialised. With `?` in the place of `:`, the
@@ -197,7 +197,22 @@ object!(Analysis, |it, map| {
     }
 });
 
-object!(Verification, |it, map| {
+object!(Verification, |it, map| verification(it, &mut map)?);
+
+object!(Decision, |it, map| match it {
+    Decision::Verdict(found) => verification(found, &mut map)?,
+    Decision::Bound { formula, bound } => entries! { map, "formula": formula, "bound": bound },
+    Decision::Undecided {
+        formula,
+        is_bound,
+        reason,
+    } => {
+        entries! { map, "formula": formula, "undecided": reason.message() }
+        map.serialize_entry(if *is_bound { "bound" } else { "holds" }, &())?;
+    }
+});
+
+fn verification<M: SerializeMap>(it: &Verification, map: &mut M) -> Result<(), M::Error> {
     let (answer, run) = (&it.answer, it.answer.run.as_ref());
     let on_yard = run.filter(|_| it.is_of_yard);
     entries! { map, "cycle_start": run.and_then(Run::cycle_start), "end": on_yard.map(|_| &it.end) }
@@ -207,7 +222,10 @@ object!(Verification, |it, map| {
     entries! { map, "shortest": run.map(Run::is_shortest), "start": answer.start }
     entries! { map, "symbolic": it.is_symbolic, "trace": on_yard.map(|_| &it.moves) }
     entries! { map, "warnings": List(answer.warnings.iter().map(Error::message)) }
-});
+    entries! { map, "ends_in_deadlock" ? run.map(Run::ends_in_deadlock).filter(|&it| it) }
+    entries! { map, "settled_after" ? run.and_then(Run::settled_after) }
+    Ok(())
+}
 
 object!(ModelInfo, |it, map| {
     let text = |&label: &LabelId| it.table.display(label);

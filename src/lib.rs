@@ -107,6 +107,6 @@ pub use model::{Model, ModelComparison, ModelKind, OpenOptions, WitnessRun};
 pub use net::{Endpoint, Net};
 pub use schedule::{Schedule, StuckGroup, schedule};
 pub use synthesize::{NewSection, Synthesis, synthesize};
-pub use verify::{Verification, Verifier};
+pub use verify::{Decision, Verification, Verifier, VerifyOptions};
 pub use view::{Method, ModelInfo};
 pub use yard::{Selection, Warning, Yard};

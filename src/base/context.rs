@@ -1,8 +1,10 @@
 //! What every long operation is given: a memory limit, and an observer for its progress and notes.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
 
@@ -64,7 +66,12 @@ pub struct Context {
     spelling: Spelling,
     /// The work stops once this is set.
     stop: Option<Arc<AtomicBool>>,
+    /// The work stops at this time too.
+    deadline: Option<Instant>,
 }
+
+/// The payload with which work unwinds its stack at the deadline.
+struct OutOfTime;
 
 /// The payload with which cancelled work unwinds its stack. It tells a cancellation from a panic.
 pub(super) struct Cancelled;
@@ -79,6 +86,7 @@ impl Default for Context {
             observer: Arc::new(Silent),
             spelling: Hint::api_name,
             stop: None,
+            deadline: None,
         }
     }
 }
@@ -123,6 +131,7 @@ impl Context {
             max_memory: self.max_memory,
             reserved: self.reserved,
             stop: self.stop.clone(),
+            deadline: self.deadline,
             ..Self::default()
         }
     }
@@ -215,7 +224,37 @@ impl Context {
             .is_some_and(|it| it.load(Ordering::Relaxed))
             && !std::thread::panicking()
         {
-            std::panic::resume_unwind(Box::new(Cancelled));
+            resume_unwind(Box::new(Cancelled));
+        }
+        if self.time_left() == Some(Duration::ZERO) && !std::thread::panicking() {
+            resume_unwind(Box::new(OutOfTime));
+        }
+    }
+
+    /// Makes a context that was kept from earlier work stop when `other` does, and only then.
+    pub(crate) fn stop_with(&mut self, other: &Self) {
+        (self.stop, self.deadline) = (other.stop.clone(), other.deadline);
+    }
+
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        (self.deadline).map(|it| it.saturating_duration_since(Instant::now()))
+    }
+
+    /// Runs `work`, and stops it as a cancellation would once it has taken `limit`. The result is then
+    /// `None`, and whatever the work was changing may be left in mid-step.
+    pub(crate) fn in_time<T>(
+        &self,
+        limit: Option<Duration>,
+        work: impl FnOnce(&Self) -> T,
+    ) -> Option<T> {
+        let own = limit.and_then(|limit| Instant::now().checked_add(limit));
+        let context = Self {
+            deadline: own.into_iter().chain(self.deadline).min(),
+            ..self.clone()
+        };
+        match catch_unwind(AssertUnwindSafe(|| work(&context))) {
+            Err(payload) if !payload.is::<OutOfTime>() => resume_unwind(payload),
+            outcome => outcome.ok(),
         }
     }
 

@@ -120,6 +120,26 @@ impl Error {
         Self::new(ErrorKind::Limit, message.into())
     }
 
+    /// Returns a copy that says the same. It lacks the source, which cannot be copied.
+    pub(crate) fn duplicate(&self) -> Self {
+        let Details {
+            kind,
+            message,
+            file,
+            location,
+            help,
+            ..
+        } = &*self.0;
+        Self(Box::new(Details {
+            kind: *kind,
+            message: message.clone(),
+            file: file.clone(),
+            location: location.clone(),
+            help: help.clone(),
+            source: None,
+        }))
+    }
+
     pub(super) fn cancelled() -> Self {
         Self::new(ErrorKind::Cancelled, "the work was cancelled".into())
     }

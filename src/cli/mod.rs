@@ -96,6 +96,8 @@ enum Outcome {
     Yes,
     /// Does not hold, or not equivalent.
     No,
+    /// A limit has left a part of the answer open.
+    Incomplete,
 }
 
 impl From<bool> for Outcome {
@@ -115,6 +117,7 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(Outcome::Yes) => ExitCode::SUCCESS,
         Ok(Outcome::No) => EXIT_NO.into(),
+        Ok(Outcome::Incomplete) => EXIT_LIMIT.into(),
         Err(error) => {
             console::print_error(&error);
             match error.kind() {

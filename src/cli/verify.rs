@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 
@@ -12,35 +13,59 @@ use super::{Outcome, verdict};
 use crate::base::words::{counted, one_line};
 use crate::base::{Error, Result, output};
 use crate::check::{Move, Standing};
-use crate::logic::{Data, Formula, Run};
+use crate::logic::{Data, Fairness, Formula, Run};
 use crate::lts::{FileFormat, Stream};
+use crate::model::Model;
 use crate::net::Net;
 use crate::report::{self, Findings, Replay};
-use crate::verify::Verification;
+use crate::verify::{Decision, Verification, VerifyOptions};
 
 /// The text shows this many steps at each end of a longer run. The JSON has them all.
 const STEPS_PER_END: usize = 500;
 
-/// Say whether mu-calculus formulas hold of a yard, a Petri net or an LTS, and if not, why
+/// Say whether formulas of CTL, LTL or the mu-calculus hold of a yard, a Petri net or an LTS, and why
 #[derive(clap::Args)]
 #[command(after_help = "\
-Formulas are written as for mCRL2, or as for CADP in a file whose name ends in .mcl.
+The mu-calculus is written as for mCRL2, or as for CADP in a file whose name ends in .mcl.
 
 Examples:
-  yardnet verify oneway8.toml '[true*]<true*.arrived>true'
+  yardnet verify oneway8.toml 'AG EF arrived'
+  yardnet verify yard.toml --ltl 'G F at(3, \"Platform 1\")' --fair weak
+  yardnet verify net.pnml --ctl 'AG tokens(cs1, cs2) <= 1' --ctl 'AG EF enabled(enter1)'
+  yardnet verify net.pnml -f CTLCardinality.xml --time-limit 10 --json
   yardnet verify abp.aut -f no_loss.mcf -f fair.mcf --data abp.mcrl2
   yardnet verify oneway8.toml --limit A=8 '[true*]<true>true' --report why.html")]
 pub(super) struct Command {
     /// A yard (.toml), a Petri net (.pnml, .cpn) or an LTS (.aut, .dot, .fsm, .lts); - is standard input
     input: PathBuf,
 
-    /// A formula, in quotes that keep it from the shell
-    #[arg(required_unless_present = "files")]
+    /// A formula in any of the three logics, in quotes that keep it from the shell
+    #[arg(required_unless_present_any = ["files", "ctl", "ltl"])]
     formula: Option<String>,
 
-    /// Read a formula from an .mcf or .mcl file; repeatable
+    /// A formula of CTL; repeatable
+    #[arg(long, value_name = "FORMULA")]
+    ctl: Vec<String>,
+
+    /// A formula of LTL; repeatable
+    #[arg(long, value_name = "FORMULA")]
+    ltl: Vec<String>,
+
+    /// Read a formula from an .mcf, .mcl, .ctl or .ltl file, or all those of an .xml file of the Model Checking Contest; repeatable
     #[arg(long = "file", short = 'f', value_name = "FILE")]
     files: Vec<PathBuf>,
+
+    /// Count only the runs that are fair to each train, transition or label
+    #[arg(long, value_enum, value_name = "KIND")]
+    fair: Option<Fair>,
+
+    /// Print what is decided after this time, and exit with 3 if that is not all
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+
+    /// Give formulas of CTL and LTL only their verdicts, which can be far quicker
+    #[arg(long, conflicts_with = "report")]
+    no_runs: bool,
 
     /// Take sorts, constants and equations from an mCRL2 specification
     #[arg(long, value_name = "FILE")]
@@ -50,7 +75,7 @@ pub(super) struct Command {
     #[arg(long, value_name = "FILE")]
     evidence: Option<PathBuf>,
 
-    /// Write a web page of the yard that replays the run of the first formula that fails; .svg gives the diagram alone
+    /// Write a web page of the yard that replays the run of the first formula that fails, or else of one that holds; .svg gives the diagram alone
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
@@ -62,42 +87,97 @@ pub(super) struct Command {
     options: InputOptions,
 }
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Fair {
+    /// Whoever can move from some point on does move again and again
+    Weak,
+    /// Whoever can move again and again does move again and again
+    Strong,
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0);
+    (seconds.and_then(|it| Duration::try_from_secs_f64(it).ok()))
+        .ok_or("this must be a positive number of seconds")
+}
+
 impl Command {
     pub(super) fn run(self, console: &Console) -> Result<Outcome> {
-        let (context, formulas) = (&console.context, self.formulas(console)?);
-        let model = self.options.model(&self.input, ANY_KIND, console)?;
-        let page = self
-            .report
-            .as_ref()
-            .map(|path| model.yard().map(|net| (path, net)));
+        let (began, context) = (Instant::now(), &console.context);
+        let (formulas, names) = self.formulas(console)?;
+        let time_left = || self.time_limit.map(|it| it.saturating_sub(began.elapsed()));
+        let model = context.in_time(time_left(), |context| {
+            let console = Console {
+                context: context.clone(),
+                ..*console
+            };
+            self.options.model(&self.input, ANY_KIND, &console)
+        });
+        let model = model.transpose()?;
+        let page = (self.report.as_ref().zip(model.as_ref()))
+            .map(|(path, model)| model.yard().map(|net| (path, net)));
         let help = "--report draws a yard; --evidence takes any input";
         let page = page.transpose().map_err(|error| error.with_help(help))?;
-        let names = (self.formula.iter().map(|text| one_line(text)))
-            .chain(self.files.iter().map(|path| path.display().to_string()));
-        let mut verifier = model.verifier();
-        let (mut results, mut evidence) = (Vec::new(), None);
-        for (formula, name) in formulas.iter().zip(names) {
-            let mut found = if self.evidence.is_some() {
-                let (found, lts) = verifier.verify_with_evidence(formula, context)?;
-                evidence = Some(Stream::from(lts));
-                found
-            } else {
-                verifier.verify(formula, context)?
-            };
-            console.warn(found.answer.warnings.iter(), "formula")?;
-            found.formula = name;
-            results.push(found);
+        let (mut results, mut evidence) = (
+            Vec::from_iter(formulas.iter().map(Decision::out_of_time)),
+            None,
+        );
+        match model.as_ref().map(Model::verifier) {
+            Some(mut verifier) if self.evidence.is_some() => {
+                let verify = |context: &_| verifier.verify_with_evidence(&formulas[0], context);
+                if let Some((found, lts)) = context.in_time(time_left(), verify).transpose()? {
+                    (results[0], evidence) =
+                        (Decision::Verdict(found.into()), Some(Stream::from(lts)));
+                }
+            }
+            Some(mut verifier) => {
+                let (time_limit, skips_runs) = (time_left(), self.no_runs);
+                results = verifier.verify_all(
+                    &formulas,
+                    &VerifyOptions {
+                        time_limit,
+                        skips_runs,
+                    },
+                    context,
+                )?;
+            }
+            None => {}
         }
-        let holds = results.iter().all(|found| found.answer.holds);
-        let mut text: String = results.iter().map(describe).collect();
+        let (mut text, mut is_complete) = (String::new(), true);
+        for (decision, name) in results.iter_mut().zip(names) {
+            let _ = match decision {
+                Decision::Verdict(found) => {
+                    console.warn(found.answer.warnings.iter(), "formula")?;
+                    found.formula = name;
+                    write!(text, "{}", describe(found))
+                }
+                Decision::Bound { bound, .. } => writeln!(text, "bound {bound}: {name}"),
+                Decision::Undecided {
+                    formula, reason, ..
+                } => {
+                    (*formula, is_complete) = (name, false);
+                    writeln!(
+                        text,
+                        "undecided: {formula}\nThere is no answer: {}.",
+                        reason.message()
+                    )
+                }
+            };
+        }
+        let verdicts = Vec::from_iter(results.iter().filter_map(|it| match it {
+            Decision::Verdict(found) => Some(&**found),
+            _ => None,
+        }));
+        let holds =
+            Some(verdicts.iter().all(|it| it.answer.holds)).filter(|&holds| is_complete || !holds);
         if let Some((path, evidence)) = self.evidence.as_ref().zip(evidence) {
             evidence.save_forcing(path, self.force, context)?;
             let size =
                 crate::lts::size_in_words(evidence.state_count(), evidence.transition_count());
             let _ = writeln!(text, "Wrote {}: {size}.", path.display());
         }
-        if let Some((path, net)) = page {
-            write_report(path, net, &results, console)?;
+        if let Some((path, net)) = page.filter(|_| !verdicts.is_empty()) {
+            write_report(path, net, &verdicts, console)?;
             let _ = writeln!(text, "Wrote {}.", path.display());
         }
         let json = Merged(
@@ -113,69 +193,102 @@ impl Command {
             Some(path) => console.wrote(path, &text, &json)?,
             None => console.result(&text, &json)?,
         }
-        Ok(holds.into())
+        Ok(holds
+            .filter(|_| is_complete)
+            .map_or(Outcome::Incomplete, Outcome::from))
     }
 
-    /// Reads the formulas, and checks the other arguments, before any long work begins.
-    fn formulas(&self, console: &Console) -> Result<Vec<Formula>> {
+    /// Reads the formulas, and checks the other arguments, before any long work begins. Each formula comes
+    /// with the name that the output gives it.
+    fn formulas(&self, console: &Console) -> Result<(Vec<Formula>, Vec<String>)> {
         let inputs = self.files.iter().chain(&self.data).chain([&self.input]);
         if inputs.filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::input("only one of the inputs can be standard input"));
         }
-        if let Some(path) = &self.evidence {
-            FileFormat::of(path)?;
-            if self.files.len() + usize::from(self.formula.is_some()) > 1 {
-                return Err(Error::input("--evidence needs exactly one formula"));
+        self.evidence
+            .iter()
+            .try_for_each(|path| FileFormat::of(path).map(drop))?;
+        let mut all = Vec::new();
+        let parsers = [Formula::parse, Formula::parse_ctl, Formula::parse_ltl];
+        for (texts, parse) in [self.formula.as_slice(), &self.ctl, &self.ltl]
+            .into_iter()
+            .zip(parsers)
+        {
+            for text in texts {
+                let is_path = [".mcf", ".mcl", ".ctl", ".ltl", ".xml", ".xml.gz"]
+                    .iter()
+                    .any(|it| text.ends_with(it));
+                let help =
+                    is_path.then(|| format!("to read the formula from a file, write -f {text}"));
+                let formula = parse(text, "formula")
+                    .map_err(|error| help.into_iter().fold(error, Error::with_help));
+                all.push((formula?, one_line(text)));
             }
         }
-        let typed = self.formula.iter().map(|text| {
-            Formula::parse(text, "formula").map_err(|error| {
-                match text.ends_with(".mcf") || text.ends_with(".mcl") {
-                    true => {
-                        error.with_help(format!("to read the formula from a file, write -f {text}"))
-                    }
-                    false => error,
-                }
-            })
-        });
-        let read = self
-            .files
-            .iter()
-            .map(|path| Formula::read(path, &console.context));
+        for path in &self.files {
+            for formula in Formula::read_all(path, &console.context)? {
+                let name = formula
+                    .id()
+                    .map_or_else(|| path.display().to_string(), one_line);
+                all.push((formula, name));
+            }
+        }
+        if self.evidence.is_some() {
+            all[0].0.require_evidence()?;
+            (all.len() == 1)
+                .then_some(())
+                .ok_or(Error::input("--evidence needs exactly one formula"))?;
+        }
         let data = self
             .data
             .as_ref()
             .map(|path| Data::read(path, &console.context))
             .transpose()?;
-        typed
-            .chain(read)
-            .map(|formula| Ok(data.iter().fold(formula?, Formula::with_data)))
-            .collect()
+        let completed = |(formula, name): (Formula, String)| {
+            let formula = data.iter().fold(formula, Formula::with_data);
+            match self.fair {
+                Some(Fair::Weak) => formula.with_fairness(Fairness::Weak),
+                Some(Fair::Strong) => formula.with_fairness(Fairness::Strong),
+                None => Ok(formula),
+            }
+            .map(|formula| (formula, name))
+        };
+        all.into_iter().map(completed).collect()
     }
 }
 
-fn title(run: &Run) -> String {
-    let length = run.labels().len();
+fn title(run: &Run, holds: bool) -> String {
+    let (length, goal) = (
+        run.labels().len(),
+        if holds {
+            "that shows it"
+        } else {
+            "to where it fails"
+        },
+    );
     match run.cycle_start() {
         Some(start) => format!(
             "A lasso of {}, and then a cycle of {}",
             counted(start, "step"),
             counted(length - start, "step")
         ),
-        None if run.is_shortest() => format!(
-            "A shortest trace to where it fails, of {}",
+        None if run.ends_in_deadlock() => format!(
+            "A run of {} to a deadlock, where it stays",
             counted(length, "step")
         ),
-        None => format!("A trace to where it fails, of {}", counted(length, "step")),
+        None if run.is_shortest() => {
+            format!("A shortest trace {goal}, of {}", counted(length, "step"))
+        }
+        None => format!("A trace {goal}, of {}", counted(length, "step")),
     }
 }
 
 fn describe(found: &Verification) -> String {
-    let name = &found.formula;
-    if found.answer.holds {
-        return format!("{GOOD}holds{GOOD:#}: {name}\n");
-    }
-    let mut text = format!("{BAD}does not hold{BAD:#}: {name}\n");
+    let (name, holds) = (&found.formula, found.answer.holds);
+    let mut text = match holds {
+        true => format!("{GOOD}holds{GOOD:#}: {name}\n"),
+        false => format!("{BAD}does not hold{BAD:#}: {name}\n"),
+    };
     let Some(run) = &found.answer.run else {
         if let Some(start) = &found.answer.start {
             let _ = writeln!(text, "It fails in the initial state {}.", one_line(start));
@@ -190,10 +303,24 @@ fn describe(found: &Verification) -> String {
         let _ = writeln!(text, "Start from the initial state {}.", one_line(start));
     }
     if run.labels().len() == 0 {
-        return text + "It fails in the initial state.\n";
+        return text
+            + match holds {
+                _ if run.ends_in_deadlock() => "The initial state is a deadlock.\n",
+                true => "The initial state shows it.\n",
+                false => "It fails in the initial state.\n",
+            };
     }
+    let _ = match run.settled_after() {
+        Some(0) => writeln!(text, "It fails in the initial state, whatever follows."),
+        Some(steps) => writeln!(
+            text,
+            "It fails after {}, whatever follows.",
+            counted(steps, "step")
+        ),
+        None => Ok(()),
+    };
     let steps = steps(run.labels(), run.cycle_start(), &found.moves, &found.end);
-    text + &format!("{}:\n{steps}", title(run))
+    text + &format!("{}:\n{steps}", title(run, holds))
 }
 
 /// Returns a line for each step of a run. On a yard those are the `moves`, and then the text says where
@@ -227,12 +354,17 @@ pub(super) fn steps(
     text
 }
 
-fn write_report(path: &Path, net: &Net, results: &[Verification], console: &Console) -> Result<()> {
+fn write_report(
+    path: &Path,
+    net: &Net,
+    results: &[&Verification],
+    console: &Console,
+) -> Result<()> {
     if output::format_extension(path).as_deref() == Some("svg") {
         let diagram = report::diagram(net, &console.context)?;
         return output::write(path, |out| Ok(out.write_all(diagram.as_bytes())?));
     }
-    let failed = results.iter().find(|found| !found.answer.holds);
+    let failed = results.iter().copied().find(|found| !found.answer.holds);
     let names = Vec::from_iter(results.iter().map(|found| found.formula.as_str()));
     let replay = |found: &Verification| {
         let run = found.answer.run.as_ref()?;
@@ -240,10 +372,12 @@ fn write_report(path: &Path, net: &Net, results: &[Verification], console: &Cons
         let ending = match (cycle_start, run.cycle_start()) {
             (Some(_), _) => "The cycle repeats for ever.",
             (_, Some(_)) => "All trains have arrived, and nothing else ever happens.",
+            _ if run.ends_in_deadlock() => "No train can move, and nothing else ever happens.",
+            _ if found.answer.holds => "This run shows that the formula holds.",
             _ => "The formula fails here.",
         };
         Some(Replay {
-            title: title(run),
+            title: title(run, found.answer.holds),
             moves: found.moves.iter().map(|step| step.id).collect(),
             roles: Vec::new(),
             culprits: Vec::new(),
@@ -256,12 +390,18 @@ fn write_report(path: &Path, net: &Net, results: &[Verification], console: &Cons
         (None, 1) => "The formula holds.",
         (None, _) => "The formulas hold.",
     };
+    let shown = failed.or_else(|| {
+        results
+            .iter()
+            .copied()
+            .find(|found| found.answer.run.is_some())
+    });
     let findings = Findings {
         holds: failed.is_none(),
         headline: headline.to_owned(),
-        explanation: failed.map_or_else(|| names.join(", "), |failed| failed.formula.clone()),
+        explanation: shown.map_or_else(|| names.join(", "), |shown| shown.formula.clone()),
         counts: None,
-        replay: failed.and_then(replay),
+        replay: shown.and_then(replay),
     };
     let page = report::page_of(net, &findings, &console.context)?;
     output::write(path, |out| Ok(out.write_all(page.as_bytes())?))

@@ -117,7 +117,7 @@ pub(super) fn grid_search(states: u64) -> Budget {
 // Random walks. Their work is counted in looks at a train, a place, a transition or an arc.
 
 /// A step of the symbolic engine takes as long as this many such looks.
-pub(super) const LOOKS_PER_STEP: u64 = 16;
+pub(crate) const LOOKS_PER_STEP: u64 = 16;
 
 /// Returns the work of a quick look for trouble, in a system of this
 /// [`size`](super::TransitionSystem::size). It ends within some tenths of a second.
@@ -213,3 +213,29 @@ pub(crate) const LAST_ADVICE: Budget = Budget(1 << 25);
 
 /// Where `info` cannot list a system, each figure that may be costly gets this many steps.
 pub(crate) const FIGURE: Budget = Budget(1 << 22);
+
+// Formulas of CTL and LTL, on which a search for witnesses works beside the engines.
+
+/// The search first works alone for this many steps, which settles what the first few states decide.
+pub(crate) const FIRST_SEARCH: u64 = 1 << 12;
+
+/// The engines settle every formula in the end, and the search only some. So it gets one step per this
+/// many of theirs.
+pub(crate) const ENGINES_LEAD: u64 = 2;
+
+/// On diagrams, each formula first gets this many steps, and twice as many in each later round. So the
+/// easy ones never wait for a hard one.
+pub(crate) const FIRST_EVALUATION: u64 = 1 << 16;
+
+/// Where no engine can finish and there is no time limit, the search gives up after this many steps,
+/// which is some seconds.
+pub(crate) const LAST_SEARCH: u64 = 1 << 26;
+
+/// Once the verdicts are known, the engines get this many steps in all to find the states, for the sake
+/// of better runs. They nearly always succeed on a yard, so they get longer there.
+pub(crate) fn before_explaining(is_yard: bool) -> u64 {
+    if is_yard { 1 << 28 } else { 1 << 25 }
+}
+
+/// Each stretch of a lasso is a shortest one if that is found in this many steps.
+pub(crate) const STRETCH: Budget = Budget(1 << 18);

@@ -32,6 +32,8 @@ pub(crate) struct Explorer<'s, S: TransitionSystem> {
     /// These engines have met the memory limit during the current question, while the other engines
     /// held little memory. Another try on their own would not help them.
     failures: Vec<(EngineKind, Error)>,
+    /// If this is set, the engines stop taking turns after one round, which leaves its steps here.
+    round: Option<u64>,
 }
 
 /// The reachable states, in the form of the engine that has found them.
@@ -70,6 +72,7 @@ impl<'s, S: TransitionSystem> Explorer<'s, S> {
             symbolic: None,
             seen_states: 0,
             failures: Vec::new(),
+            round: None,
         }
     }
 
@@ -99,6 +102,21 @@ impl<'s, S: TransitionSystem> Explorer<'s, S> {
             EngineKind::Symbolic => self.symbolic.as_mut().map(StateSpace::Symbolic),
         };
         Ok(space.expect("the engine that answers keeps its states"))
+    }
+
+    /// Lets the engines work for one round on the states that a formula needs, so that the caller can do
+    /// other work in between. Returns the steps of that round, or `None` once the states are known.
+    pub(crate) fn advance(&mut self, context: &Context) -> Result<Option<u64>> {
+        let question = Question::Formula;
+        if context.engine().is_none() && self.symbolic.is_none() && !self.listing_answers(question)
+        {
+            self.round = Some(0);
+            let found = self.take_turns(question, Limits::BOTH, context);
+            if let (Some(steps @ 1..), None) = (self.round.take(), found?) {
+                return Ok(Some(steps));
+            }
+        }
+        self.engine_for(question, context).map(|_| None)
     }
 
     pub(crate) fn counts(&mut self, context: &Context) -> Result<Counts> {
@@ -197,6 +215,7 @@ impl<'s, S: TransitionSystem> Explorer<'s, S> {
         context: &Context,
     ) -> Result<EngineKind> {
         use EngineKind::{Grid, Hashed, Symbolic};
+        (self.symbolic.iter_mut()).for_each(|it| it.diagrams().sets.stop_with(context));
         let known = [
             (Grid, self.grid.is_some() && question != Question::Formula),
             (
@@ -318,12 +337,16 @@ impl<'s, S: TransitionSystem> Explorer<'s, S> {
         }
         let mut listed = self.head_start(question, limits.states, context);
         let mut allowed = self.hashed.as_ref().map_or(0, ListedStates::steps);
+        let mut last_steps = 0;
         loop {
             let has_failed = listed.is_err();
             if self.unless_at_limit(Hashed, listed, context)? && !is_forced {
                 (self.tournament, self.symbolic) = (None, None);
                 return Ok(Some(Hashed));
             } else if has_failed {
+                return Ok(None);
+            } else if last_steps > 0 && self.round.is_some() {
+                self.round = Some(last_steps);
                 return Ok(None);
             }
             let steps = match self.saturate(question, limits.steps, context) {
@@ -353,7 +376,7 @@ impl<'s, S: TransitionSystem> Explorer<'s, S> {
                 true => steps / budgets::SYMBOLIC_LEAD,
                 false => steps * budgets::HASHED_LEAD,
             };
-            listed = self.list(question, allowed, limits.states, context);
+            (listed, last_steps) = (self.list(question, allowed, limits.states, context), steps);
         }
     }
 

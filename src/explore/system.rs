@@ -1,17 +1,22 @@
 //! What a yard and a Petri net both offer the engines.
 
+use std::borrow::Cow;
+
 use oorandom::Rand32;
 
 use super::hashed::{Rules, Space};
-use super::symbolic::{Diagrams, EventId, Halting, Reachability, Set, Tournament};
+use super::symbolic::{Diagrams, EventId, Halting, Reachability, Set, Terms, Tournament};
 use super::{Counts, Goal, LabelDetail, StepId, StepLabels};
 use crate::base::{Context, Count, Result};
+use crate::logic::{Sum, Vocabulary};
 use crate::lts::{ExactSize, StateId};
 use crate::net::Net;
+use crate::petri::PlaceId;
+use crate::petri::model::PtNet;
 
 /// A yard or a Petri net, as the [`Explorer`](super::Explorer) sees it. A question that is written
 /// against this trait works on both.
-pub(crate) trait TransitionSystem: Sized {
+pub(crate) trait TransitionSystem: Sized + Vocabulary {
     /// This says which parts of the system run alike, so that diagrams need not tell them apart.
     type Symmetry;
     type Listed<'s>: ListedStates + 's
@@ -37,6 +42,10 @@ pub(crate) trait TransitionSystem: Sized {
     fn as_yard(&self) -> Option<&Net> {
         None
     }
+
+    /// Returns the system as a net whose transitions are its steps. The sums of its [`Vocabulary`] are
+    /// over the places of that net.
+    fn as_pt_net(&self) -> Cow<'_, PtNet>;
 
     /// Returns the number of kinds of step, times the number of trains or places. That is about the
     /// work of one run through the system.
@@ -102,6 +111,9 @@ pub(crate) trait ListedStates {
     /// Says whether many things happen side by side in the system.
     fn is_concurrent(&self) -> bool;
 
+    /// Returns a function that gives the tokens on a place that a state predicate can count.
+    fn tokens(&self) -> impl Fn(StateId, PlaceId) -> u64 + Sync;
+
     /// Counts the states, which must all be listed.
     fn counts(&mut self, context: &Context) -> Result<Counts>;
 
@@ -133,6 +145,16 @@ pub(crate) trait SymbolicStates {
     /// Returns the position of each train, or the tokens of each place, in one of the system's states
     /// that the reachable `state` stands for.
     fn parameters(&mut self, state: &[u32], context: &Context) -> Halting<Vec<u64>>;
+
+    /// Returns what each value of each variable adds to `sum`. The sum must treat alike what the diagrams
+    /// do not tell apart.
+    fn terms(&self, sum: &Sum) -> Terms;
+
+    /// Splits the `steps` of one train or transition into groups. While it does not move, it can do so
+    /// all the time exactly if one of the groups is enabled all the time.
+    fn standstills(&self, steps: Vec<StepId>) -> Vec<Vec<StepId>> {
+        vec![steps]
+    }
 
     /// Translates a run of events from the start into steps of the system.
     fn steps_of(&self, events: &[EventId]) -> Vec<StepId>;

@@ -21,6 +21,14 @@ impl<Step> Run<Step> {
         }
     }
 
+    /// Appends a run that starts where this finite one ends.
+    pub(crate) fn followed_by(mut self, rest: Self) -> Self {
+        self.cycle_start = rest.cycle_start.map(|start| start + self.steps.len());
+        self.steps.extend(rest.steps);
+        self.is_shortest = false;
+        self
+    }
+
     /// Converts each step, for example from the id of a label to its text.
     pub(crate) fn map<Other>(self, convert: impl FnMut(Step) -> Other) -> Run<Other> {
         Run {

@@ -96,6 +96,23 @@ impl<'l> Alphabet<'l> {
                 alphabet.add(label, vec![action]);
             }
         }
+        // The models that people write of a yard for CADP and UMC spell `arrived` in capitals.
+        for label in labels
+            .visible_ids()
+            .filter(|_| formula.language == Language::Mcrl2)
+        {
+            if let Some(Value::Construction(name, fields)) =
+                labels.parsed(label).single().map(value_of)
+                && alphabet.names.is_yard()
+                && name.contains(char::is_lowercase)
+            {
+                let gate = Value::Construction(name.to_ascii_uppercase().into(), fields);
+                let in_capitals = gates.actions_for(&gate).into_iter();
+                for action in in_capitals.filter(|it| name_of(it) == name_of(&gate)) {
+                    alphabet.add(label, vec![action]);
+                }
+            }
+        }
         alphabet.add_short_moves(formula);
         alphabet
     }

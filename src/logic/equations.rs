@@ -26,6 +26,9 @@ pub(super) struct Node {
     /// This is an index into [`Equations::steps`].
     pub(super) step: Option<usize>,
     pub(super) operands: Vec<NodeId>,
+    /// The node is the formula's [atom](super::Formula::atoms) with this index, or its negation if the flag
+    /// is set. It then counts as a disjunction with no operands, so a run ends where it fails.
+    pub(super) atom: Option<(usize, bool)>,
     /// A fixpoint has an even rank if it is a greatest one. An outer fixpoint has no higher rank than
     /// an inner one, so the lowest rank on a cycle decides it. Every cycle has a fixpoint.
     pub(super) rank: Option<u32>,
@@ -103,7 +106,7 @@ impl Equations {
     /// or a disjunction at its top: `<a>true` fails because of every step that is missing, not because
     /// of one run.
     pub(crate) fn can_fail_without_steps(&self) -> bool {
-        self.nodes[self.root].is_all
+        self.nodes[self.root].is_all || self.nodes[self.root].atom.is_some()
     }
 
     pub(crate) fn is_alternation_free(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Formulas of the modal mu-calculus, in mCRL2's syntax or in CADP's, on any LTS.
+//! Formulas of CTL, of LTL, and of the modal mu-calculus in mCRL2's syntax or in CADP's, on any LTS.
 //!
 //! ```
 //! use yardnet::Context;
@@ -15,9 +15,11 @@
 //! ```
 
 // A text is parsed into terms (`syntax`). With the labels (`alphabet`) and the `data`, these `expand`
-// into `equations`, which are solved as a `game` on an LTS, or on symbolic `sets` of states.
+// into `equations`, which are solved as a `game` on an LTS, or on symbolic `sets` of states. CTL
+// and LTL go from the same terms to `temporal`. All logics share the state predicates of `atoms`.
 mod actions;
 mod alphabet;
+mod atoms;
 mod data;
 mod equations;
 mod expand;
@@ -28,23 +30,28 @@ mod memory;
 mod names;
 mod offers;
 mod patterns;
+mod reading;
 mod sets;
 mod slips;
 mod sources;
 mod spelling;
 mod syntax;
+pub(crate) mod temporal;
 mod unmatched;
 
 use std::path::Path;
 use std::sync::Arc;
 
+use bitvec::vec::BitVec;
+
 use crate::base::input::without_lone_returns;
-use crate::base::{Context, Error, Result, on_deep_stack, output};
+use crate::base::{Context, Error, Result, on_deep_stack};
 use crate::graph;
 use crate::lts::{Labels, Lts, Transition};
+use crate::verify::Verifier;
 pub(crate) use alphabet::LabelSet;
+pub(crate) use atoms::{Atom, Meaning, Sum, Unknown, Vocabulary, value_of};
 pub(crate) use expand::Expansion;
-use fault::DEEPEST;
 pub(crate) use fault::is_limit;
 use game::Game;
 #[cfg(feature = "cli")]
@@ -52,13 +59,18 @@ pub(crate) use memory::{EXPANDING, blame};
 pub(crate) use sets::{Counterexamples, StateSets};
 use sources::{Sources, read_text};
 pub(crate) use spelling::action_formula;
-use syntax::{Language, Specification, TermId, Terms};
+use syntax::{Language, Logic, Specification, TermId, Terms};
+pub use temporal::Fairness;
 
 /// A parsed formula. It is closed and monotonic.
 #[derive(Clone, Debug)]
 pub struct Formula {
     sources: Sources,
     language: Language,
+    logic: Logic,
+    /// This is the formula's id, if it comes from a property file.
+    id: Option<String>,
+    fairness: Option<Fairness>,
     terms: Terms,
     root: TermId,
     /// The sorts and equations that the formula's file declares around `form ...;`.
@@ -76,7 +88,8 @@ pub struct Data(Arc<Specification>);
 pub struct Answer {
     /// Whether the formula holds.
     pub holds: bool,
-    /// A run that shows why the formula fails, where one run can.
+    /// A run that shows why the formula fails, where one run can. For CTL it may also show why the
+    /// formula holds, as for `EF f`.
     pub run: Option<Run>,
     /// Why there is no run, although the formula fails.
     pub no_run: Option<NoRun>,
@@ -96,6 +109,10 @@ pub enum NoRun {
     NeedsLasso,
     /// The search for a run did not fit in the memory limit.
     MemoryLimit,
+    /// The time limit came before a run was found.
+    TimeLimit,
+    /// No run was asked for.
+    NotAsked,
 }
 
 impl std::fmt::Display for NoRun {
@@ -106,6 +123,8 @@ impl std::fmt::Display for NoRun {
                 "no finite run shows that the formula fails, and the symbolic engine does not look for endless ones"
             }
             Self::MemoryLimit => "the search for a run passed the memory limit",
+            Self::TimeLimit => "the time limit came before one was found",
+            Self::NotAsked => "none was asked for",
         })
     }
 }
@@ -134,7 +153,9 @@ pub struct Run {
     /// The symbolic engine does not number states, so in its runs only the label of each transition
     /// means anything.
     pub(crate) transitions: graph::Run<Transition>,
-    start: Option<String>,
+    pub(crate) start: Option<String>,
+    pub(crate) ends_in_deadlock: bool,
+    pub(crate) settled_after: Option<usize>,
 }
 
 impl Formula {
@@ -144,60 +165,6 @@ impl Formula {
         [&self.own_data].into_iter().chain(given).collect()
     }
 
-    /// Parses a formula in mCRL2's syntax. Messages call it `name`.
-    pub fn parse(text: &str, name: &str) -> Result<Self> {
-        Self::parse_in(Language::Mcrl2, text, name, None)
-    }
-
-    /// Parses a formula in CADP's language MCL. It may include the standard library, but reads no file.
-    pub fn parse_mcl(text: &str, name: &str) -> Result<Self> {
-        Self::parse_in(Language::Mcl, text, name, None)
-    }
-
-    /// Reads a file, which is in MCL if its name ends in `.mcl`, and the libraries that it includes.
-    /// `-` is standard input.
-    pub fn read(path: impl AsRef<Path>, context: &Context) -> Result<Self> {
-        let path = path.as_ref();
-        context.phase(memory::READING, "files");
-        let (text, name) = read_text(path, context)?;
-        let language = match output::format_extension(path).as_deref() {
-            Some("mcl") => Language::Mcl,
-            _ => Language::Mcrl2,
-        };
-        Self::parse_in(language, &text, &name, Some((path, context)))
-    }
-
-    fn parse_in(
-        language: Language,
-        text: &str,
-        name: &str,
-        origin: Option<(&Path, &Context)>,
-    ) -> Result<Self> {
-        let mut sources = Sources::new(&without_lone_returns(text), name);
-        // Macros and libraries can make a deep formula of a short text.
-        let depth = if language == Language::Mcl {
-            DEEPEST
-        } else {
-            text.len()
-        };
-        let (terms, root, own_data) = on_deep_stack(depth, || {
-            let parsed = match language {
-                Language::Mcrl2 => syntax::parse_formula(sources.text()),
-                Language::Mcl => syntax::parse_mcl(&mut sources, origin)
-                    .map(|(terms, root)| (terms, root, Specification::default())),
-            };
-            parsed.map_err(|fault| fault.into_error(&sources))
-        })?;
-        Ok(Self {
-            sources,
-            language,
-            terms,
-            root,
-            own_data,
-            data: None,
-        })
-    }
-
     /// Takes the meaning of sorts, constants and functions from `data`.
     #[must_use]
     pub fn with_data(mut self, data: &Data) -> Self {
@@ -205,9 +172,47 @@ impl Formula {
         self
     }
 
-    /// Returns the name by which messages call the formula.
+    /// Lets only the fair runs count. That is an error for the mu-calculus, which has no quantifier over runs.
+    pub fn with_fairness(mut self, fairness: Fairness) -> Result<Self> {
+        if !self.is_temporal() {
+            let cause = "fairness applies to CTL and LTL, and this formula is of the mu-calculus";
+            return Err(Error::input(cause).in_file(self.name()));
+        }
+        self.fairness = Some(fairness);
+        Ok(self)
+    }
+
+    /// Returns the name by which messages call the formula, or its id in a property file.
     pub fn name(&self) -> &str {
-        self.sources.name()
+        self.id.as_deref().unwrap_or(self.sources.name())
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn id(&self) -> Option<&str> {
+        self.id.as_deref()
+    }
+
+    /// Says whether this is a formula of CTL or LTL, or the question for a bound.
+    pub(crate) fn is_temporal(&self) -> bool {
+        self.logic.is_temporal()
+    }
+
+    pub(crate) fn is_bound(&self) -> bool {
+        self.logic == Logic::Bound
+    }
+
+    /// Returns the number of the formula's operators and operands.
+    pub(crate) fn size(&self) -> usize {
+        self.terms.len()
+    }
+
+    /// Fails if the formula is not of the mu-calculus, whose proofs alone are an LTS.
+    pub(crate) fn require_evidence(&self) -> Result<()> {
+        let error = Error::input("only the mu-calculus gives evidence")
+            .with_help("CTL and LTL give a run instead");
+        (!self.is_temporal())
+            .then_some(())
+            .ok_or(error.in_file(self.name()))
     }
 }
 
@@ -239,6 +244,8 @@ impl Run {
             texts,
             transitions,
             start: None,
+            ends_in_deadlock: false,
+            settled_after: None,
         }
     }
 
@@ -259,6 +266,17 @@ impl Run {
         self.transitions.cycle_start
     }
 
+    /// Says whether the verdict of a formula of CTL or LTL rests on the run's ending in a deadlock, where
+    /// it stays for ever.
+    pub fn ends_in_deadlock(&self) -> bool {
+        self.ends_in_deadlock
+    }
+
+    /// Returns how many steps of a lasso already refute a formula of LTL, whatever follows them.
+    pub fn settled_after(&self) -> Option<usize> {
+        self.settled_after
+    }
+
     /// Says whether this is a trace, and no shorter one would do.
     pub fn is_shortest(&self) -> bool {
         self.transitions.is_shortest
@@ -270,7 +288,7 @@ impl Run {
 /// A formula whose data cannot be decided exactly is an error. A sort that has no definition is taken
 /// to be the values in the labels, and the context's observer gets a note of them.
 pub fn verify(lts: &Lts, formula: &Formula, context: &Context) -> Result<Answer> {
-    Ok(solve(lts, formula, context, |_| Ok(()))?.0)
+    Ok(Verifier::of_lts(lts).verify(formula, context)?.answer)
 }
 
 /// Like [`verify`], and also returns the part of `lts` that proves the answer.
@@ -279,23 +297,27 @@ pub fn verify_with_evidence(
     formula: &Formula,
     context: &Context,
 ) -> Result<(Answer, Lts)> {
-    solve(lts, formula, context, |game| game.evidence(context))
+    let (found, evidence) = Verifier::of_lts(lts).verify_with_evidence(formula, context)?;
+    Ok((found.answer, evidence))
 }
 
-fn solve<T>(
+/// Evaluates a formula of the mu-calculus. `predicates` has the states in which each of its
+/// [atoms](Formula::atoms) holds.
+pub(crate) fn solve(
     lts: &Lts,
     formula: &Formula,
+    predicates: &[BitVec],
+    wants_evidence: bool,
     context: &Context,
-    explain: impl FnOnce(&Game<'_>) -> Result<T>,
-) -> Result<(Answer, T)> {
+) -> Result<(Answer, Option<Lts>)> {
     let expansion = Expansion::new(formula, &lts.labels, Some(lts), context)?;
     expansion.note(context);
-    let game = Game::solve(&expansion.equations, lts, context)
+    let game = Game::solve(&expansion.equations, lts, predicates, context)
         .map_err(|error| memory::blaming(error, formula, &expansion.equations))?;
-    let explanation = explain(&game)?;
+    let evidence = wants_evidence.then(|| game.evidence(context)).transpose()?;
     let refutation = (!game.holds()).then(|| game.counterexample(context));
     let mut answer = Answer::new(refutation, expansion.warnings);
     let run_start = answer.run.as_ref().and_then(|run| run.start.clone());
     answer.start = run_start.or_else(|| game.failing_start());
-    Ok((answer, explanation))
+    Ok((answer, evidence))
 }

@@ -17,6 +17,8 @@ pub(crate) trait StateSets {
 
     fn all(&mut self) -> Self::Set;
     fn has_initial(&mut self, set: &Self::Set) -> Result<bool>;
+    /// Returns the states that satisfy the formula's [atom](super::Formula::atoms) with this index.
+    fn satisfying(&mut self, atom: usize) -> Self::Set;
     fn union(&mut self, one: &Self::Set, other: &Self::Set) -> Result<Self::Set>;
     fn intersection(&mut self, one: &Self::Set, other: &Self::Set) -> Result<Self::Set>;
     fn complement(&mut self, set: &Self::Set) -> Result<Self::Set>;
@@ -182,6 +184,14 @@ impl<'e, S: StateSets> Solver<'e, '_, S> {
     /// Returns the states where a node has the value `truth`, by what is known of its operands.
     fn evaluate(&mut self, id: NodeId, truth: bool) -> Result<S::Set> {
         let node = &self.equations.nodes[id];
+        if let Some((atom, is_negated)) = node.atom {
+            let set = self.sets.satisfying(atom);
+            return if truth == is_negated {
+                self.sets.complement(&set)
+            } else {
+                Ok(set)
+            };
+        }
         let Some(step) = node.step else {
             return self.combine(&node.operands, truth, node.is_all != truth);
         };

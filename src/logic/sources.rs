@@ -1,6 +1,7 @@
 //! The texts that a formula is read from: its own, and those of the libraries that it includes.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::base::input::Input;
 use crate::base::{Context, Error, Location, Result};
@@ -18,7 +19,8 @@ pub(super) fn read_text(path: &Path, context: &Context) -> Result<(String, Strin
 /// The texts lie one after another, so a single byte offset names both a file and a place in it.
 #[derive(Clone, Debug)]
 pub(super) struct Sources {
-    text: String,
+    /// The formulas of one property file share its text.
+    text: Arc<String>,
     /// The name of each file, after the byte where it starts.
     files: Vec<(usize, String)>,
 }
@@ -26,7 +28,7 @@ pub(super) struct Sources {
 impl Sources {
     pub(super) fn new(text: &str, name: &str) -> Self {
         Self {
-            text: text.to_owned(),
+            text: text.to_owned().into(),
             files: vec![(0, name.to_owned())],
         }
     }
@@ -34,9 +36,10 @@ impl Sources {
     /// Appends a file, and returns the byte where it starts.
     pub(super) fn push(&mut self, text: &str, name: &str) -> usize {
         // This keeps the end of one file apart from the start of the next.
-        self.text.push('\n');
-        let start = self.text.len();
-        self.text += text;
+        let whole = Arc::make_mut(&mut self.text);
+        whole.push('\n');
+        let start = whole.len();
+        *whole += text;
         self.files.push((start, name.to_owned()));
         start
     }

@@ -288,7 +288,7 @@ impl Model {
         match &self.content {
             Content::Yard(_, net) => Verifier::of_yard(net, *detail, relabelling),
             Content::PetriNet(net) => Verifier::of_petri_net(net, relabelling),
-            Content::Cpn(net) => Verifier::of_listing(|context| net.listing(relabelling, context)),
+            Content::Cpn(net) => Verifier::of_cpn(net, relabelling),
             Content::Lts(lts) => Verifier::of_lts(lts),
         }
     }

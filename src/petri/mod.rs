@@ -38,7 +38,8 @@ mod pnml;
 mod size;
 mod source;
 mod token_game;
-mod xml;
+mod vocabulary;
+pub(crate) mod xml;
 
 use std::io::Read;
 use std::path::Path;
@@ -52,7 +53,7 @@ pub use check::{
     Analysis, FiringSequence, PetriCounts, PetriVerdict, Properties, Questions, Soundness,
     SoundnessRule, Unbounded,
 };
-pub(crate) use explore::Widths;
+pub(crate) use explore::{TrackedMarking, Widths};
 pub use model::{ArcKind, PlaceId, TransitionId};
 pub use options::ReadOptions;
 pub use token_game::{Marking, Node};

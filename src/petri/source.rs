@@ -20,8 +20,13 @@ impl<'t> Source<'t> {
         Self { text, start, end }
     }
 
+    /// Returns the position in the file of the first byte.
+    pub(crate) fn start(self) -> usize {
+        self.start
+    }
+
     /// Returns the position in the file of the byte that follows.
-    pub(super) fn end(self) -> usize {
+    pub(crate) fn end(self) -> usize {
         self.end
     }
 

@@ -36,13 +36,13 @@ const LAYOUT: [&str; 3] = ["graphics", "arcpath", "breakPoint"];
 /// An attribute is a name and its value.
 type Attribute<'t> = (&'t str, Cow<'t, str>);
 
-pub(super) struct Element<'t> {
+pub(crate) struct Element<'t> {
     /// This is the element's start tag.
-    pub(super) source: Source<'t>,
+    pub(crate) source: Source<'t>,
     /// The name has no namespace prefix.
-    pub(super) name: &'t str,
+    pub(crate) name: &'t str,
     pub(super) attributes: Box<[Attribute<'t>]>,
-    pub(super) children: Vec<Self>,
+    pub(crate) children: Vec<Self>,
     /// These points give the position of a node, or the bends of an arc.
     pub(super) points: Vec<Position>,
     text: Cow<'t, str>,
@@ -64,7 +64,7 @@ impl Element<'_> {
     }
 
     /// Returns the text directly inside the element, without the blanks around it.
-    pub(super) fn text(&self) -> &str {
+    pub(crate) fn text(&self) -> &str {
         self.text.trim()
     }
 
@@ -109,7 +109,7 @@ impl Element<'_> {
 }
 
 /// Reads a whole file, in the encoding that it declares.
-pub(super) fn read_text(input: Input<'_>, context: &Context) -> Result<String> {
+pub(crate) fn read_text(input: Input<'_>, context: &Context) -> Result<String> {
     let encoding = declared_encoding(input.head())?;
     input.into_text(LARGEST_FILE, encoding, context)
 }
@@ -132,7 +132,7 @@ fn declared_encoding(head: &[u8]) -> Result<Option<&'static Encoding>> {
 }
 
 /// Returns the root element of `text`.
-pub(super) fn parse<'t>(text: &'t str, context: &Context) -> Result<Element<'t>> {
+pub(crate) fn parse<'t>(text: &'t str, context: &Context) -> Result<Element<'t>> {
     // The reader would skip a byte-order mark without counting it, and so misplace every tag.
     let text = text.trim_start_matches('\u{feff}');
     let mut tree = Tree {

@@ -1,14 +1,11 @@
 //! Presents the symbolic engine's sets of states, with a label for each event, to the logic.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use crate::base::Result;
-use crate::explore::symbolic::{
-    Diagrams, Direction, EventGroup, EventId, EventList, Halting, Set, Steps, WantedRuns,
-};
-use crate::explore::{Budget, StepId, budgets};
-use crate::graph::{GuardedEdge, Location, Run};
+use crate::explore::symbolic::{Diagrams, Direction, EventId, Halting, Set, Steps};
+use crate::explore::{StepId, budgets};
+use crate::graph::Run;
 use crate::logic::{Counterexamples, LabelSet, StateSets};
 use crate::lts::LabelId;
 
@@ -16,14 +13,27 @@ pub(super) struct LabelledDiagrams<'d> {
     pub(super) diagrams: &'d mut Diagrams,
     /// This has the label of each event.
     labels: Vec<LabelId>,
+    of_steps: &'d [LabelId],
+    /// This has the states in which each atom of the formula holds.
+    atoms: Vec<Set>,
     /// For a set of labels, this has the matching events, ready to be fired backwards.
     prepared: HashMap<LabelSet, Steps>,
 }
 
 impl<'d> LabelledDiagrams<'d> {
-    pub(super) fn new(diagrams: &'d mut Diagrams, label: impl Fn(StepId) -> LabelId) -> Self {
+    pub(super) fn new(
+        diagrams: &'d mut Diagrams,
+        of_steps: &'d [LabelId],
+        atoms: Vec<Set>,
+    ) -> Self {
         Self {
-            labels: diagrams.steps.iter().copied().map(label).collect(),
+            labels: diagrams
+                .steps
+                .iter()
+                .map(|it| of_steps[it.index()])
+                .collect(),
+            of_steps,
+            atoms,
             diagrams,
             prepared: HashMap::new(),
         }
@@ -35,38 +45,12 @@ impl<'d> LabelledDiagrams<'d> {
         &mut self,
         runs: &Counterexamples<'_, Set>,
     ) -> Halting<Option<Run<EventId>>> {
-        let Diagrams {
-            sets,
-            system,
-            groups,
-            ..
-        } = self.diagrams;
-        let mut locations = Vec::new();
-        for location in runs.iter() {
-            let mut edges = Vec::new();
-            for edge in &location.edges {
-                for group in groups.iter() {
-                    let (steps, target) = (matching(&self.labels, group, edge.steps), edge.target);
-                    let guard = sets.intersection(&edge.guard, &group.guard)?;
-                    edges.extend((!steps.is_empty()).then_some(GuardedEdge {
-                        steps,
-                        guard,
-                        target,
-                    }));
-                }
-            }
-            let accepting = location.accepting.clone();
-            locations.push(Location { accepting, edges });
-        }
-        let wanted = WantedRuns {
-            system: Arc::clone(system),
-            automaton: locations.into(),
-        };
-        let budget = budgets::guided_search(sets.steps());
-        let shortest = self.diagrams.shortest_run(&wanted, budget);
-        let is_shortest = shortest.is_ok();
-        let events = shortest.or_else(|_| self.diagrams.any_run(&wanted, Budget::UNLIMITED))?;
-        Ok(events.map(|events| Run::finite(events, is_shortest)))
+        let (start, budget) = (
+            self.diagrams.system.initial.clone(),
+            budgets::guided_search(self.diagrams.sets.steps()),
+        );
+        let reads = |wanted: &&LabelSet, step: StepId| wanted[self.of_steps[step.index()].index()];
+        self.diagrams.find_run(start, runs, reads, budget)
     }
 
     fn prepare(&mut self, labels: &LabelSet) {
@@ -76,14 +60,6 @@ impl<'d> LabelledDiagrams<'d> {
             self.prepared.insert(labels.clone(), steps);
         }
     }
-}
-
-/// Lists the events of a group whose label is among the `wanted` ones.
-fn matching(labels: &[LabelId], group: &EventGroup, wanted: &LabelSet) -> EventList {
-    let events = group.events.iter().copied();
-    events
-        .filter(|event| wanted[labels[event.index()].index()])
-        .collect()
 }
 
 impl StateSets for LabelledDiagrams<'_> {
@@ -96,6 +72,10 @@ impl StateSets for LabelledDiagrams<'_> {
     fn has_initial(&mut self, set: &Set) -> Result<bool> {
         let start = self.diagrams.sets.start()?;
         Ok(!self.intersection(&start, set)?.is_empty())
+    }
+
+    fn satisfying(&mut self, atom: usize) -> Set {
+        self.atoms[atom].clone()
     }
 
     fn union(&mut self, one: &Set, other: &Set) -> Result<Set> {

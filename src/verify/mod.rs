@@ -1,15 +1,28 @@
 //! Evaluates formulas on a yard, a Petri net or an LTS, by listing its states or symbolically.
 
+// The mu-calculus goes from `states` to the game of `logic` or to `diagrams`. CTL and LTL go through
+// `rounds`, in which `listed` or `symbolic` evaluates them on all states, and `search` on some.
 mod diagrams;
+mod findings;
+mod listed;
+mod rounds;
+mod search;
 mod states;
+mod symbolic;
 
-use crate::base::{Context, Result};
+use std::time::Duration;
+
+use crate::base::{Context, Error, Result};
 use crate::check::{Move, Standing, standings};
 use crate::explore::{LabelDetail, StepId};
-use crate::logic::{Answer, Formula};
-use crate::lts::{Lts, Relabelling, Source};
+use crate::logic::{Answer, Formula, NoRun};
+use crate::lts::{Lts, Relabelling};
 use crate::net::{MoveId, Net, Simulation};
 use crate::petri::PetriNet;
+use crate::petri::cpn::CpnNet;
+use findings::Outcome;
+use listed::CpnChecker;
+pub(crate) use listed::Listed;
 pub(crate) use states::refuting_run;
 use states::{Evaluation, LabelledSystem};
 
@@ -28,13 +41,93 @@ use states::{Evaluation, LabelledSystem};
 /// # Ok::<(), yardnet::Error>(())
 /// ```
 pub struct Verifier<'m> {
-    evaluate: Box<Evaluate<'m>>,
+    checker: Box<dyn Checker + Sync + 'm>,
     /// Runs are described in the words of this yard, if the model is one.
     yard: Option<&'m Net>,
 }
 
-/// Evaluates a formula on the model, and gives the evidence too if the flag is set.
-type Evaluate<'m> = dyn FnMut(&Formula, bool, &Context) -> Result<Evaluation> + Sync + 'm;
+/// One kind of model, with what is known of its states.
+trait Checker {
+    /// Fails if a state predicate of `formula` has no meaning in the model. It explores nothing.
+    fn check_names(&self, formula: &Formula) -> Result<()>;
+
+    /// Evaluates a formula of the mu-calculus.
+    fn evaluate(
+        &mut self,
+        formula: &Formula,
+        wants_evidence: bool,
+        context: &Context,
+    ) -> Result<Evaluation>;
+
+    /// Evaluates formulas of CTL and LTL together. At the deadline of `context`, it returns what it has.
+    fn decide(
+        &mut self,
+        formulas: &[&Formula],
+        options: &VerifyOptions,
+        context: &Context,
+    ) -> Result<Vec<Outcome>>;
+}
+
+/// How [`Verifier::verify_all`] works.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// What is not decided after this time stays [undecided](Decision::Undecided).
+    pub time_limit: Option<Duration>,
+    /// Whether formulas of CTL and LTL get only their verdicts, which can be far quicker.
+    pub skips_runs: bool,
+}
+
+impl VerifyOptions {
+    fn reason_for_no_run(&self, is_out_of_time: bool) -> NoRun {
+        match () {
+            () if self.skips_runs => NoRun::NotAsked,
+            () if is_out_of_time => NoRun::TimeLimit,
+            () => NoRun::MemoryLimit,
+        }
+    }
+}
+
+/// What [`Verifier::verify_all`] has found for one formula.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Decision {
+    /// The formula holds, or it does not.
+    Verdict(Box<Verification>),
+    /// The answer to a question of a property file: the most tokens that some places hold together.
+    #[non_exhaustive]
+    Bound {
+        /// The [name](Formula::name) of the question.
+        formula: String,
+        /// That number.
+        bound: u64,
+    },
+    /// No answer was found.
+    #[non_exhaustive]
+    Undecided {
+        /// The [name](Formula::name) of the formula.
+        formula: String,
+        /// Whether the question was for a bound.
+        is_bound: bool,
+        /// What has stopped the work, such as the time limit, or that the net is unbounded.
+        reason: Error,
+    },
+}
+
+impl Decision {
+    /// Returns the decision for a formula that the time limit has cut off.
+    pub(crate) fn out_of_time(formula: &Formula) -> Self {
+        Self::undecided(formula, Error::limit("the time limit has passed"))
+    }
+
+    fn undecided(formula: &Formula, reason: Error) -> Self {
+        Self::Undecided {
+            formula: formula.name().to_owned(),
+            is_bound: formula.is_bound(),
+            reason,
+        }
+    }
+}
 
 /// What a [`Verifier`] has found.
 #[derive(Debug)]
@@ -56,12 +149,8 @@ pub struct Verification {
 impl<'m> Verifier<'m> {
     /// Takes the LTS that [`unfold`](crate::unfold) gives for these arguments.
     pub fn of_yard(net: &'m Net, detail: LabelDetail, relabelling: &Relabelling) -> Self {
-        let mut system = LabelledSystem::new(net, detail, relabelling);
-        let evaluate = move |formula: &_, wants_evidence, context: &_| {
-            system.evaluate(formula, wants_evidence, context)
-        };
         Self {
-            evaluate: Box::new(evaluate),
+            checker: Box::new(LabelledSystem::new(net, detail, relabelling)),
             yard: Some(net),
         }
     }
@@ -69,59 +158,110 @@ impl<'m> Verifier<'m> {
     /// Takes the reachability graph of `net`.
     pub fn of_petri_net(net: &'m PetriNet, relabelling: &Relabelling) -> Self {
         let mut system = LabelledSystem::new(net.model(), LabelDetail::default(), relabelling);
-        let evaluate = move |formula: &_, wants_evidence, context: &_| {
-            (system.evaluate(formula, wants_evidence, context)).map_err(|it| it.in_file(net.file()))
-        };
-        Self {
-            evaluate: Box::new(evaluate),
-            yard: None,
-        }
+        system.file = Some(net.file());
+        Self::of(system)
     }
 
     /// Takes `lts` as it is.
     pub fn of_lts(lts: &'m Lts) -> Self {
-        let evaluate = |formula: &_, wants_evidence, context: &_| {
-            Evaluation::on_lts(lts, formula, wants_evidence, context)
-        };
+        Self::of(lts)
+    }
+
+    pub(crate) fn of_cpn(net: &'m CpnNet, relabelling: &'m Relabelling) -> Self {
+        let listed = None;
+        Self::of(CpnChecker {
+            net,
+            relabelling,
+            listed,
+        })
+    }
+
+    fn of(checker: impl Checker + Sync + 'm) -> Self {
         Self {
-            evaluate: Box::new(evaluate),
+            checker: Box::new(checker),
             yard: None,
         }
     }
 
-    /// Takes the LTS that `list` gives. It is called when the first formula comes.
-    pub(crate) fn of_listing(
-        list: impl Fn(&Context) -> Result<Box<dyn Source + 'm>> + Sync + 'm,
-    ) -> Self {
-        let mut listed = None;
-        let evaluate = move |formula: &_, wants_evidence, context: &_| {
-            let lts = match &mut listed {
-                Some(lts) => lts,
-                none => none.insert(Lts::from_source(&*list(context)?, context)?),
-            };
-            Evaluation::on_lts(lts, formula, wants_evidence, context)
-        };
-        Self {
-            evaluate: Box::new(evaluate),
-            yard: None,
-        }
-    }
-
-    /// Says whether `formula` holds in the initial state. An alternation-free formula on a large yard
-    /// or net is evaluated symbolically, unless the context asks for another engine.
+    /// Says whether `formula` holds in the initial state. On a large yard or net it is evaluated
+    /// symbolically, unless its fixpoints alternate or the context asks for another engine.
     pub fn verify(&mut self, formula: &Formula, context: &Context) -> Result<Verification> {
-        let found = (self.evaluate)(formula, false, context)?;
-        Ok(self.describe(formula, found))
+        let mut all = self.verify_all(
+            std::slice::from_ref(formula),
+            &VerifyOptions::default(),
+            context,
+        )?;
+        match all.remove(0) {
+            Decision::Verdict(found) => Ok(*found),
+            Decision::Undecided { reason, .. } => Err(reason),
+            Decision::Bound { .. } => {
+                Err(Error::input("this asks for a bound, and has no verdict")
+                    .in_file(formula.name()))
+            }
+        }
+    }
+
+    /// Answers all `formulas` from one exploration, the easy ones first. The decisions are in their order.
+    pub fn verify_all(
+        &mut self,
+        formulas: &[Formula],
+        options: &VerifyOptions,
+        context: &Context,
+    ) -> Result<Vec<Decision>> {
+        formulas
+            .iter()
+            .try_for_each(|it| self.checker.check_names(it))?;
+        let mut decisions = Vec::from_iter(formulas.iter().map(Decision::out_of_time));
+        let (temporal, mut others): (Vec<_>, Vec<_>) = formulas
+            .iter()
+            .enumerate()
+            .partition(|it| it.1.is_temporal());
+        others.sort_by_key(|it| options.time_limit.map(|_| it.1.size()));
+        let ending = context.in_time(options.time_limit, |context| {
+            // The mu-calculus cannot take turns with the other logics, so it is sure of half the time.
+            let share = options
+                .time_limit
+                .filter(|_| !others.is_empty())
+                .map(|it| it / 2);
+            let batch = Vec::from_iter(temporal.iter().map(|it| it.1));
+            let decide = |context: &Context| self.checker.decide(&batch, options, context);
+            let outcomes = (!batch.is_empty())
+                .then(|| context.in_time(share, decide))
+                .flatten();
+            for (&(index, formula), outcome) in temporal
+                .iter()
+                .zip(outcomes.transpose()?.into_iter().flatten())
+            {
+                decisions[index] = match outcome {
+                    Outcome::Evaluated(found) => {
+                        Decision::Verdict(self.describe(formula, found).into())
+                    }
+                    Outcome::Bound(bound) => Decision::Bound {
+                        formula: formula.name().to_owned(),
+                        bound,
+                    },
+                    Outcome::Undecided(Some(reason)) => Decision::undecided(formula, reason),
+                    Outcome::Undecided(None) => continue,
+                };
+            }
+            for (index, formula) in others {
+                let found = self.checker.evaluate(formula, false, context)?;
+                decisions[index] = Decision::Verdict(self.describe(formula, found).into());
+            }
+            Ok(())
+        });
+        ending.unwrap_or(Ok(())).map(|()| decisions)
     }
 
     /// Like [`verify`](Self::verify), and also returns the part of the LTS that proves the answer. It
-    /// always lists the states.
+    /// always lists the states, and takes only the mu-calculus.
     pub fn verify_with_evidence(
         &mut self,
         formula: &Formula,
         context: &Context,
     ) -> Result<(Verification, Lts)> {
-        let mut found = (self.evaluate)(formula, true, context)?;
+        formula.require_evidence()?;
+        let mut found = self.checker.evaluate(formula, true, context)?;
         let evidence = found.evidence.take().expect("the evidence was asked for");
         Ok((self.describe(formula, found), evidence))
     }

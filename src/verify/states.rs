@@ -2,17 +2,24 @@
 
 use std::collections::HashMap;
 
+use bitvec::vec::BitVec;
+
 use super::diagrams::LabelledDiagrams;
-use crate::base::{Context, EngineKind, Result};
+use super::findings::{Findings, Outcome};
+use super::symbolic::Predicates;
+use super::{Checker, VerifyOptions, listed, rounds};
+use crate::base::{Context, EngineKind, Error, Result};
 use crate::explore::budgets::{self, Budget};
-use crate::explore::symbolic::Halt;
+use crate::explore::symbolic::{Halt, Halting};
 use crate::explore::{
-    Explorer, LabelDetail, Listing, Question, StateSpace, StepId, StepLabels, SymbolicStates,
-    TransitionSystem, declined,
+    Explorer, LabelDetail, ListedStates, Listing, Question, StateSpace, StepId, StepLabels,
+    SymbolicStates, TransitionSystem, declined,
 };
 use crate::graph::Run;
-use crate::logic::{self, Answer, Expansion, Formula, NoRun, is_limit};
+use crate::logic::temporal::{Node, Queries};
+use crate::logic::{self, Answer, Atom, Expansion, Formula, NoRun, is_limit};
 use crate::lts::{Lts, Relabelling, StateId, Transition};
+use crate::petri::model::PtNet;
 
 /// A system with a label for each step, and all that has been found out about its states.
 pub(super) struct LabelledSystem<'s, S: TransitionSystem> {
@@ -26,6 +33,8 @@ pub(super) struct LabelledSystem<'s, S: TransitionSystem> {
     listed: Option<(Lts, Option<Box<dyn Listing + 's>>)>,
     /// A yard's run is told by its moves, but that of a Petri net mostly by its labels alone.
     needs_steps: bool,
+    /// An error from exploring a Petri net names this file.
+    pub(super) file: Option<&'s str>,
 }
 
 /// An answer, with the steps of the system that its run takes.
@@ -38,25 +47,38 @@ pub(super) struct Evaluation {
 }
 
 impl Evaluation {
-    /// Evaluates `formula` on `lts`. The steps are left empty.
+    /// Evaluates `formula` on `lts`, where its `atoms` hold in these states. The steps are left empty.
     pub(super) fn on_lts(
         lts: &Lts,
         formula: &Formula,
+        atoms: &[BitVec],
         wants_evidence: bool,
         context: &Context,
     ) -> Result<Self> {
-        let (answer, evidence) = match wants_evidence {
-            true => {
-                logic::verify_with_evidence(lts, formula, context).map(|it| (it.0, Some(it.1)))?
-            }
-            false => (logic::verify(lts, formula, context)?, None),
-        };
+        let (answer, evidence) = logic::solve(lts, formula, atoms, wants_evidence, context)?;
         Ok(Self {
             answer,
             steps: Vec::new(),
             is_symbolic: false,
             evidence,
         })
+    }
+
+    /// Fills in the steps of a run from state 0. `step` gives that of a transition from a state.
+    pub(super) fn with_steps(mut self, step: impl Fn(StateId, Transition) -> StepId) -> Self {
+        let mut state = StateId(0);
+        for &transition in self
+            .answer
+            .run
+            .iter()
+            .flat_map(|run| &run.transitions.steps)
+        {
+            self.steps.push(step(
+                std::mem::replace(&mut state, transition.target),
+                transition,
+            ));
+        }
+        self
     }
 }
 
@@ -86,28 +108,71 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
             labels: None,
             listed: None,
             needs_steps: system.as_yard().is_some(),
+            file: None,
         }
     }
 
-    pub(super) fn evaluate(
-        &mut self,
-        formula: &Formula,
-        wants_evidence: bool,
-        context: &Context,
-    ) -> Result<Evaluation> {
-        // The labels are taken out for the call. So they are also missing after a cancelled call, which
-        // may have left the engines in mid-step, and the explorer is then made anew.
-        let labels = self.labels.take().map_or_else(
+    /// Takes the labels out for a call. So they are also missing after a call that was stopped, which may
+    /// have left the engines in mid-step, and the explorer is then made anew.
+    fn take_labels(&mut self, context: &Context) -> Result<StepLabels> {
+        self.labels.take().map_or_else(
             || {
                 self.explorer = Explorer::new(self.explorer.system);
                 (self.explorer.system.labels(self.detail, context))
                     .relabel(&self.relabelling, context)
             },
             Ok,
-        )?;
-        let evaluation = self.evaluate_with(&labels, formula, wants_evidence, context);
-        self.labels = Some(labels);
-        evaluation
+        )
+    }
+
+    fn blame(&self, error: Error) -> Error {
+        self.file.into_iter().fold(error, Error::in_file)
+    }
+
+    /// Makes the diagrams tell apart the steps that differ in their `class`, and all that `atoms` and
+    /// fairness tell apart.
+    fn tell_apart<Class: Eq + std::hash::Hash>(
+        &mut self,
+        class: impl Fn(StepId) -> Class,
+        atoms: &[&Atom],
+        is_fair: bool,
+    ) {
+        let Some(yard) = self.explorer.system.as_yard() else {
+            return self.explorer.tell_apart(&|_| 0);
+        };
+        let net: &PtNet = &yard.as_pt_net();
+        let mut numbers = HashMap::new();
+        let number = |step: StepId| {
+            let links = &net.transitions[step.index()].links;
+            let in_atom = |atom: &&Atom| match atom {
+                // The sums count only positions, and a move leaves one for another.
+                Atom::AtMost(sum, _) => [true, false].map(|is_left| {
+                    let ends = links
+                        .iter()
+                        .filter(|it| if is_left { it.takes > 0 } else { it.gives > 0 });
+                    ends.filter_map(|link| sum.binary_search_by_key(&link.place, |it| it.0).ok())
+                        .map(|it| sum[it].1)
+                        .sum()
+                }),
+                Atom::Enabled(steps) | Atom::Disabled(steps) => {
+                    [steps.binary_search(&step).is_ok().into(), 0_i64]
+                }
+            };
+            // Of one-way trains that can circle, one may starve while its twin moves.
+            let train = yard.moves().get(step.index()).map(|it| it.train);
+            let may_starve = |&train: &_| {
+                is_fair && !yard.train(train).cyclic && !yard.train(train).is_acyclic()
+            };
+            let key = (
+                class(step),
+                Vec::from_iter(atoms.iter().map(in_atom)),
+                train.filter(may_starve),
+            );
+            let next = numbers.len() as u32;
+            *numbers.entry(key).or_insert(next)
+        };
+        let classes = Vec::from_iter((0..net.transitions.len()).map(StepId::new).map(number));
+        self.explorer.tell_apart(&|step| classes[step.index()]);
     }
 
     fn evaluate_with(
@@ -117,13 +182,37 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
         wants_evidence: bool,
         context: &Context,
     ) -> Result<Evaluation> {
+        let atoms = formula.atoms(self.explorer.system)?;
+        if !atoms.is_empty() {
+            require_no_grid(context)?;
+        }
         let tries_diagrams = match context.engine() {
-            _ if wants_evidence || self.listed.is_some() => false,
+            _ if wants_evidence || self.listed.is_some() && atoms.is_empty() => false,
             None => !self.explorer.is_small(Question::Formula, context)?,
             Some(engine) => engine == EngineKind::Symbolic,
         };
-        if tries_diagrams && let Some(evaluation) = self.on_diagrams(labels, formula, context)? {
+        if tries_diagrams
+            && let Some(evaluation) = self.on_diagrams(labels, formula, &atoms, context)?
+        {
             return Ok(evaluation);
+        }
+        if !atoms.is_empty() {
+            let context = &context
+                .clone()
+                .with_engine(context.engine().unwrap_or(EngineKind::Hashed));
+            let StateSpace::Hashed(listed) = self.explorer.explore(Question::Listing, context)?
+            else {
+                unreachable!("no other engine may list the states");
+            };
+            let (graph, tokens, lts) =
+                (&listed.space().event_graph(context)?, listed.tokens(), None);
+            let context = &context.reserving(listed.space().bytes());
+            return (listed::Listing { graph, tokens, lts }).evaluate(
+                formula,
+                (&atoms, labels),
+                wants_evidence,
+                context,
+            );
         }
         let (lts, listing) = match &mut self.listed {
             Some(listed) => listed,
@@ -133,15 +222,13 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
                 none.insert((lts, self.needs_steps.then_some(listing)))
             }
         };
-        let mut evaluation = Evaluation::on_lts(lts, formula, wants_evidence, context)?;
-        if let Some((run, listing)) = evaluation.answer.run.as_ref().zip(listing.as_ref()) {
-            let mut state = lts.initial();
-            for &transition in &run.transitions.steps {
-                evaluation.steps.push(listing.step(state, transition));
-                state = transition.target;
+        let evaluation = Evaluation::on_lts(lts, formula, &[], wants_evidence, context)?;
+        Ok(match listing {
+            Some(listing) => {
+                evaluation.with_steps(|source, transition| listing.step(source, transition))
             }
-        }
-        Ok(evaluation)
+            None => evaluation,
+        })
     }
 
     /// Returns `None` where the LTS should be listed instead, because the formula needs that, or
@@ -150,6 +237,7 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
         &mut self,
         labels: &StepLabels,
         formula: &Formula,
+        atoms: &[Atom],
         context: &Context,
     ) -> Result<Option<Evaluation>> {
         let is_forced = context.engine().is_some();
@@ -165,17 +253,12 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
             _ => return Ok(None),
         };
         // Trains need not be told apart if the formula cannot tell their moves apart.
-        let mut signatures = HashMap::new();
-        let class = |label| {
-            let next = signatures.len() as u32;
-            *signatures
-                .entry(expansion.equations.signature(label))
-                .or_insert(next)
-        };
-        let classes: Vec<u32> = labels.table.ids().map(class).collect();
         let label = |step: StepId| labels.of_steps[step.index()];
-        self.explorer
-            .tell_apart(&|step| classes[label(step).index()]);
+        self.tell_apart(
+            |step| expansion.equations.signature(label(step)),
+            &Vec::from_iter(atoms),
+            false,
+        );
         let StateSpace::Symbolic(space) = self.explorer.explore(Question::Formula, context)? else {
             return Ok(None);
         };
@@ -184,12 +267,20 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
         let sets = &mut space.diagrams().sets;
         let count = sets.count(&sets.states())?.saturated();
         let may_list = !is_forced && budgets::is_listable(count, context);
-        sets.allow(if may_list {
+        let (all, mut satisfying) = (sets.states(), Vec::new());
+        if !atoms.is_empty() {
+            let mut predicates = Predicates::new(space.diagrams())?;
+            let each = atoms
+                .iter()
+                .map(|atom| predicates.select(space, atom, true, &all));
+            satisfying = each.collect::<Halting<_>>()?;
+        }
+        space.diagrams().sets.allow(if may_list {
             Budget(count)
         } else {
             Budget::UNLIMITED
         });
-        let mut labelled = LabelledDiagrams::new(space.diagrams(), label);
+        let mut labelled = LabelledDiagrams::new(space.diagrams(), &labels.of_steps, satisfying);
         let outcome = expansion.equations.refute_on(&mut labelled);
         labelled.diagrams.sets.allow(Budget::UNLIMITED);
         let counterexamples = match outcome {
@@ -228,5 +319,80 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
             is_symbolic: true,
             evidence: None,
         }))
+    }
+}
+
+fn require_no_grid(context: &Context) -> Result<()> {
+    match context.engine() {
+        Some(EngineKind::Grid) => Err(declined(
+            EngineKind::Grid,
+            "it takes no state predicates, CTL or LTL",
+        )),
+        _ => Ok(()),
+    }
+}
+
+impl<S: TransitionSystem> Checker for LabelledSystem<'_, S> {
+    fn check_names(&self, formula: &Formula) -> Result<()> {
+        formula.atoms(self.explorer.system).map(drop)
+    }
+
+    fn evaluate(
+        &mut self,
+        formula: &Formula,
+        wants_evidence: bool,
+        context: &Context,
+    ) -> Result<Evaluation> {
+        let labels = self
+            .take_labels(context)
+            .map_err(|error| self.blame(error))?;
+        let evaluation = self.evaluate_with(&labels, formula, wants_evidence, context);
+        self.labels = Some(labels);
+        evaluation.map_err(|error| self.blame(error))
+    }
+
+    fn decide(
+        &mut self,
+        formulas: &[&Formula],
+        options: &VerifyOptions,
+        context: &Context,
+    ) -> Result<Vec<Outcome>> {
+        require_no_grid(context)?;
+        let labels = self
+            .take_labels(context)
+            .map_err(|error| self.blame(error))?;
+        let of_steps = (&labels.table, &labels.of_steps[..]);
+        let queries = Queries::new(formulas, self.explorer.system, of_steps, context)?;
+        let table = &queries.subformulas;
+        let actions = Vec::from_iter(table.ids().filter_map(|id| match &table[id] {
+            Node::Step(steps) => Some(steps),
+            _ => None,
+        }));
+        let atoms = Vec::from_iter(queries.atoms(0..formulas.len()).into_iter().map(|it| it.1));
+        let is_fair = queries.tableaux.values().any(|it| it.fairness.is_some());
+        self.tell_apart(
+            |step| Vec::from_iter(actions.iter().map(|it| it[step.index()])),
+            &atoms,
+            is_fair,
+        );
+
+        let mut findings = [(); 2].map(|()| Findings::new(&queries));
+        let decide = |context: &Context| {
+            rounds::decide(
+                &mut self.explorer,
+                &queries,
+                &mut findings,
+                !options.skips_runs,
+                context,
+            )
+        };
+        let ending = context.in_time(None, decide);
+        let (no_run, [mut own, searched]) = (options.reason_for_no_run(ending.is_none()), findings);
+        own.merge(&searched, &queries);
+        let is_sound = matches!(ending, Some(Ok(())));
+        let obstacle = ending.and_then(Result::err).map(|error| self.blame(error));
+        let outcomes = own.into_outcomes(queries, of_steps, obstacle, no_run);
+        self.labels = is_sound.then_some(labels);
+        Ok(outcomes)
     }
 }

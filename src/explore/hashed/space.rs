@@ -5,8 +5,8 @@ use super::rules::{EventId, Rules, Successors, by_width, width};
 use super::store::hash;
 use crate::base::words::counted;
 use crate::base::{Context, Result};
-use crate::graph::{Component, Components, Progress};
-use crate::lts::StateId;
+use crate::graph::{Adjacency, Component, Components, Progress};
+use crate::lts::{LabelId, StateId, Transition, require_ids, size_in_words};
 
 /// The markings that a search has met. A state further from the initial one, which is 0, has a larger
 /// id. Only the states that the search has expanded count for transitions and deadlocks.
@@ -90,6 +90,29 @@ impl<R: Rules> Space<R> {
             require(progress.bytes)
         };
         Components::try_search(count, [StateId(0)], successors, |it| Ok(marks(it)), report)
+    }
+
+    /// Stores the transitions, each with the number of its event as its label.
+    pub(crate) fn event_graph(&self, context: &Context) -> Result<Adjacency<StateId, Transition>> {
+        let (states, transitions) = (self.state_count(), self.transition_count());
+        require_ids(states, transitions)?;
+        let what = || format!("an LTS of {}", size_in_words(states, transitions));
+        context.require(self.bytes() + 4 * states + 8 * transitions, what)?;
+        Ok(Adjacency::from_fns(
+            states as usize,
+            transitions as usize,
+            || {
+                let mut walker = self.walker();
+                context.stop_if_cancelled();
+                move |state, row: &mut Vec<Transition>| {
+                    let transition = |&(EventId(label), target): &_| Transition {
+                        label: LabelId(label),
+                        target,
+                    };
+                    row.extend(walker.outgoing(state).iter().map(transition));
+                }
+            },
+        ))
     }
 
     pub(crate) fn walker(&self) -> Walker<'_, R> {

@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicU64;
 use super::forest::Forest;
 use super::node::NodeId;
 use super::{
-    Bound, Diagram, Direction, EventId, Events, Halt, Halting, Potential, Reachability, Set,
-    System, WantedRuns,
+    Bound, Diagram, Direction, EventId, EventList, Events, Halt, Halting, Potential, Reachability,
+    Set, System, WantedRuns,
 };
 use crate::base::Context;
 use crate::explore::StepId;
 use crate::explore::budgets::{Budget, FIRST_TRY};
+use crate::graph::{Automaton, GuardedEdge, Location, Run};
 
 /// An explored system, with what is needed to answer questions about it and to find runs in it.
 pub(crate) struct Diagrams {
@@ -125,6 +126,50 @@ impl Diagrams {
         Ok(reached)
     }
 
+    /// Returns the states of `within` from which one of the `backward` steps leads to `set`.
+    pub(crate) fn sources(&mut self, backward: &Steps, set: &Set, within: &Set) -> Halting<Set> {
+        let mut sources = self.sets.empty();
+        for (events, guard) in &backward.groups {
+            let within = self.restricted(within, guard)?;
+            let more = self.sets.step(events, set, &within)?;
+            sources = self.sets.union(&sources, &more)?;
+        }
+        Ok(sources)
+    }
+
+    /// Returns the states of `set` in which none of the `forward` steps is possible.
+    pub(crate) fn disabling(&mut self, forward: &Steps, set: &Set) -> Halting<Set> {
+        let (mut disabling, within) = (set.clone(), self.sets.forward_constraint());
+        for (events, guard) in &forward.groups {
+            let allowed = self.restricted(&disabling, guard)?;
+            let held = self.sets.difference(&disabling, &allowed)?;
+            let dead =
+                (self.sets.forest).compute(|it| it.dead(&events.0, 0, allowed.node(), within))?;
+            disabling = self.sets.union(&held, &dead)?;
+        }
+        Ok(disabling)
+    }
+
+    /// Returns the intersection of two sets of reachable states, at no cost if one of them has all.
+    pub(crate) fn restricted(&mut self, one: &Set, other: &Set) -> Halting<Set> {
+        match [one, other].map(|it| *it == self.sets.states) {
+            [_, true] => Ok(one.clone()),
+            [true, _] => Ok(other.clone()),
+            _ => self.sets.intersection(one, other),
+        }
+    }
+
+    /// Returns the state that `event` leads to from a reachable `state`, if it can happen there.
+    pub(crate) fn after(&self, state: &[u32], event: EventId) -> Option<Vec<u32>> {
+        let next = self.system.events[event.index()].after(state)?;
+        let group = self
+            .groups
+            .iter()
+            .find(|it| it.events.binary_search(&event).is_ok())?;
+        (self.sets.contains(&group.guard, state) && self.sets.contains(&self.sets.states, &next))
+            .then_some(next)
+    }
+
     fn guarded_step(
         &mut self,
         direction: Direction,
@@ -191,6 +236,49 @@ impl Diagrams {
     /// Says whether there is a better way to a shortest run than a breadth-first search.
     pub(crate) fn is_guided(&self) -> bool {
         self.potentials.len() > 1
+    }
+
+    /// Returns a run from `start` that `automaton` accepts, or `None` if there is none. It is a shortest
+    /// one if that is found within `budget`. `reads` says whether an edge can be taken for a step.
+    pub(crate) fn find_run<T>(
+        &mut self,
+        start: Vec<u32>,
+        automaton: &Automaton<T, Set>,
+        reads: impl Fn(&T, StepId) -> bool,
+        budget: Budget,
+    ) -> Halting<Option<Run<EventId>>> {
+        let mut locations = Vec::new();
+        for location in automaton.iter() {
+            let mut edges = Vec::new();
+            for edge in &location.edges {
+                for group in &self.groups {
+                    let is_read = |event: &EventId| reads(&edge.steps, self.steps[event.index()]);
+                    let steps: EventList = group.events.iter().copied().filter(is_read).collect();
+                    let (guard, target) = (
+                        self.sets.intersection(&edge.guard, &group.guard)?,
+                        edge.target,
+                    );
+                    if !steps.is_empty() && !guard.is_empty() {
+                        edges.push(GuardedEdge {
+                            steps,
+                            guard,
+                            target,
+                        });
+                    }
+                }
+            }
+            let accepting = location.accepting.clone();
+            locations.push(Location { accepting, edges });
+        }
+        let wanted = WantedRuns {
+            system: Arc::clone(&self.system),
+            start,
+            automaton: locations.into(),
+        };
+        let shortest = self.shortest_run(&wanted, budget);
+        let is_shortest = shortest.is_ok();
+        let events = shortest.or_else(|_| self.any_run(&wanted, Budget::UNLIMITED))?;
+        Ok(events.map(|events| Run::finite(events, is_shortest)))
     }
 
     /// Returns a shortest of the wanted runs, or `None` if the system has none. Nobody can tell which

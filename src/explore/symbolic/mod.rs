@@ -28,6 +28,7 @@ mod runs;
 mod saturation;
 mod selector;
 mod sets;
+mod sums;
 mod sweeps;
 mod system;
 #[cfg(test)]
@@ -46,5 +47,6 @@ pub(crate) use reachability::{Events, Reachability};
 pub(crate) use relation::Direction;
 pub(crate) use runs::{EventList, Potential, WantedRuns};
 pub(crate) use selector::{Path, Selection, Selector};
+pub(crate) use sums::Terms;
 pub(crate) use system::{Bound, Effect, Event, System, Update, VariableId, WeightedSum};
 pub(crate) use tournament::Tournament;

@@ -119,6 +119,10 @@ impl Reachability {
         Ok(())
     }
 
+    pub(crate) fn stop_with(&mut self, context: &Context) {
+        self.forest.context.stop_with(context);
+    }
+
     /// Allows `budget` more steps from now on.
     pub(crate) fn allow(&mut self, budget: Budget) {
         self.forest.allow(budget);
@@ -200,7 +204,11 @@ impl Reachability {
 
     /// The set of the initial state alone.
     pub(crate) fn start(&mut self) -> Halting<Set> {
-        let values = self.order.by_level(&self.system.initial);
+        self.singleton(&self.system().initial)
+    }
+
+    pub(crate) fn singleton(&mut self, state: &[u32]) -> Halting<Set> {
+        let values = self.order.by_level(state);
         self.forest.compute(|forest| forest.singleton(&values))
     }
 

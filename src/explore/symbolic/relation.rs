@@ -17,7 +17,7 @@ typed_id! {
 /// Ends every chain.
 pub(super) const END: LinkId = LinkId(0);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Direction {
     Forward,
     Backward,

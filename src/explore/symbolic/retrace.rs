@@ -78,11 +78,15 @@ impl Reachability {
     /// accepts one of its states. Returns the advances that were made, and that location and state.
     fn advances_towards<'w>(
         &mut self,
-        WantedRuns { system, automaton }: &'w WantedRuns,
+        WantedRuns {
+            system,
+            start,
+            automaton,
+        }: &'w WantedRuns,
         potential: &Potential,
     ) -> Halting<(Vec<Advance<'w>>, Option<End>)> {
         let mut reached: Table<LocationId, Set> = Table::filled(self.empty(), automaton.len());
-        reached[LocationId::START] = self.start()?;
+        reached[LocationId::START] = self.singleton(start)?;
         let (mut advances, mut relations) = (Vec::new(), HashMap::new());
         let mut queue = VecDeque::from([LocationId::START]);
         while let Some(from) = queue.pop_front() {

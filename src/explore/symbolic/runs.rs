@@ -18,6 +18,8 @@ pub(crate) struct WantedRuns {
     /// The events of the explored system come first in this one. It may have more, which lead to no
     /// new state.
     pub(crate) system: Arc<System>,
+    /// The runs start in this reachable state.
+    pub(crate) start: Vec<u32>,
     pub(crate) automaton: Automaton<EventList, Set>,
 }
 
@@ -65,6 +67,7 @@ impl Reachability {
         };
         Ok(WantedRuns {
             system: self.system(),
+            start: self.system.initial.clone(),
             automaton: Table::from_iter([location]),
         })
     }
@@ -87,7 +90,7 @@ impl Reachability {
                 incoming.entry(edge.target).or_default().push(entry);
             }
         }
-        let [mut state, start] = [&end, &self.system.initial].map(|it| self.order.by_level(it));
+        let [mut state, start] = [&end, &wanted.start].map(|it| self.order.by_level(it));
         self.forest.run(|forest| {
             let mut run = Vec::new();
             'undoing: while at != LocationId::START || state != start {
@@ -123,7 +126,11 @@ impl Reachability {
     /// Returns the layers and the nearest end.
     fn layers_towards(
         &mut self,
-        WantedRuns { system, automaton }: &WantedRuns,
+        WantedRuns {
+            system,
+            start,
+            automaton,
+        }: &WantedRuns,
         potential: &Potential,
     ) -> Halting<(Layers, Option<End>)> {
         let lightest =
@@ -137,7 +144,7 @@ impl Reachability {
             return Ok((layers, None));
         };
         let mut relations: HashMap<&EventList, BTreeMap<u64, Arc<Relation>>> = HashMap::new();
-        let mut seeds = BTreeMap::from([((0, LocationId::START), self.start()?)]);
+        let mut seeds = BTreeMap::from([((0, LocationId::START), self.singleton(start)?)]);
         let mut best: Option<(End, u64)> = None;
         let can_beat = |best: &Option<(End, u64)>, cost: u64| {
             best.as_ref().is_none_or(|best| best.1 > cost + least)

@@ -8,7 +8,7 @@
 use hashbrown::HashSet;
 
 use super::forest::{Edge, Forest, Halting};
-use super::node::{EMPTY, NodeId, TERMINAL};
+use super::node::{EMPTY, NodeId};
 use super::relation::{END, Link, LinkId, Operation, Relation};
 
 impl Forest {
@@ -311,7 +311,7 @@ impl Forest {
         node: NodeId,
         within: NodeId,
     ) -> Halting<NodeId> {
-        if node <= TERMINAL || within == EMPTY {
+        if level >= relation.depth || node == EMPTY || within == EMPTY {
             return Ok(node);
         }
         let key = (relation.code(Operation::Disable, END), node, within);

@@ -157,7 +157,7 @@ impl Update {
 
 impl WeightedSum {
     /// The terms of one variable, by value.
-    pub(super) fn row(&self, variable: VariableId) -> impl Fn(u32) -> u64 {
+    pub(crate) fn row(&self, variable: VariableId) -> impl Fn(u32) -> u64 {
         let row = self
             .terms
             .get(variable.index())

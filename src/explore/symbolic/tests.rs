@@ -157,7 +157,7 @@ proptest! {
                 target: LocationId(target),
             }).collect(),
         });
-        let wanted = WantedRuns { automaton: automaton.collect(), system: found.system() };
+        let wanted = WantedRuns { automaton: automaton.collect(), start: found.system().initial.clone(), system: found.system() };
 
         type Pairs = BTreeSet<(u32, Vec<u32>)>;
         let step = |pairs: &Pairs, event: EventId| -> Pairs {

@@ -11,6 +11,7 @@ use crate::explore::hashed::{Exploration, Space};
 use crate::explore::{Classification, Counts, Goal, ListedStates};
 use crate::lts::StateId;
 use crate::net::Net;
+use crate::petri::PlaceId;
 
 pub(crate) struct ListedYard<'n> {
     space: Space<TrainRules<'n>>,
@@ -79,6 +80,16 @@ impl<'n> ListedStates for ListedYard<'n> {
 
     fn is_concurrent(&self) -> bool {
         true
+    }
+
+    fn tokens(&self) -> impl Fn(StateId, PlaceId) -> u64 + Sync {
+        let (space, tokens) = (&self.space, Vec::from_iter(self.space.rules.net.tokens()));
+        move |state, place| {
+            let token = tokens[place.index()];
+            let position =
+                space.rules.packing.fields[token.train.index()].get(space.marking(state));
+            (position == token.position as u64).into()
+        }
     }
 
     fn counts(&mut self, context: &Context) -> Result<Counts> {

@@ -7,6 +7,7 @@ mod laps;
 mod listed;
 mod lower_bound;
 mod ordering;
+mod places;
 mod rules;
 mod symbolic;
 mod symmetry;

@@ -9,8 +9,8 @@ use crate::net::{Marking, Move, Net, Place, Token, Train};
 /// The firing rule of a yard. A packed marking has a field for each train's position. Event `k` is
 /// move `k` of the net, and the event after the last move is the `arrived` loop.
 pub(crate) struct TrainRules<'n> {
-    net: &'n Net,
-    packing: Packing,
+    pub(super) net: &'n Net,
+    pub(super) packing: Packing,
     /// Where each train's rows of `positions` begin.
     first_positions: Vec<usize>,
     positions: Vec<PositionRule>,

@@ -1,5 +1,6 @@
 //! The symbolic engine, applied to a yard.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::encoding::Encoding;
@@ -7,10 +8,12 @@ use super::laps::Laps;
 use crate::base::{Context, Count, Result};
 use crate::explore::symbolic::{
     Diagram, Diagrams, Event, EventGroup, EventId, Halting, Potential, Reachability, Set, System,
+    Terms,
 };
 use crate::explore::{Classification, Counts, Goal, StateSet, States, StepId, SymbolicStates};
+use crate::logic::Sum;
 use crate::lts::ExactSize;
-use crate::net::{Marking, Monitor};
+use crate::net::{Marking, Monitor, MoveId, Token};
 
 /// The reachable states of a yard, in which the trains of a line are not told apart. The optional
 /// fields are worked out when they are first needed.
@@ -209,6 +212,34 @@ impl SymbolicStates for SymbolicYard<'_> {
         };
         let positions = self.encoding.marking(&state).positions.into_iter();
         Ok(positions.map(|position| position as u64).collect())
+    }
+
+    fn terms(&self, sum: &Sum) -> Terms {
+        let tokens = Vec::from_iter(self.encoding.net.tokens());
+        let key = |token: Token| (token.train, token.position);
+        let factors: BTreeMap<_, i64> = sum
+            .iter()
+            .map(|it| (key(tokens[it.0.index()]), it.1))
+            .collect();
+        let [added, taken] = [1, -1].map(|sign: i64| {
+            (self.encoding).sum(|token| {
+                factors
+                    .get(&key(token))
+                    .map_or(0, |it| (sign * it).max(0) as u64)
+            })
+        });
+        Box::new(move |variable, value| {
+            i128::from(added.row(variable)(value)) - i128::from(taken.row(variable)(value))
+        })
+    }
+
+    /// The events of a line's first train stand for all its trains, so there is a group for each position.
+    /// If one train of a ring moves for ever, they all do.
+    fn standstills(&self, steps: Vec<StepId>) -> Vec<Vec<StepId>> {
+        let source = |step: &StepId| self.encoding.net.step(MoveId(step.0)).source();
+        let is_alone = |step: &StepId| self.encoding.symmetry.alike(source(step)).count() == 1;
+        let groups = steps.chunk_by(|one, other| is_alone(one) || source(one) == source(other));
+        groups.map(<[_]>::to_vec).collect()
     }
 
     fn steps_of(&self, events: &[EventId]) -> Vec<StepId> {

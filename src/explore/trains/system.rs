@@ -1,5 +1,6 @@
 //! A yard as a [`TransitionSystem`].
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ use crate::explore::{
     TransitionSystem, Walker,
 };
 use crate::net::{Net, TrainId};
+use crate::petri::model::PtNet;
 
 /// The encoding that gives each section a counter runs at this fraction of the pace of the other. It
 /// wins only where the yard would be far larger without its sections.
@@ -40,6 +42,10 @@ impl TransitionSystem for Net {
 
     fn as_yard(&self) -> Option<&Net> {
         Some(self)
+    }
+
+    fn as_pt_net(&self) -> Cow<'_, PtNet> {
+        Cow::Owned(super::places::pt_net(self))
     }
 
     fn size(&self) -> u64 {

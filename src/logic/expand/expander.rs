@@ -65,6 +65,8 @@ pub(super) struct Expander<'a> {
     deferred: HashMap<NodeId, Fault>,
     /// The node of each condition in each environment, as it is or negated.
     conditions: HashMap<(TermId, bool, Vec<Value>), NodeId>,
+    /// These terms are the state predicates, in order.
+    predicates: Vec<TermId>,
     pub(super) readers: Readers,
     /// How many calls that expand a path with tests or variables are on the stack. It is limited, so
     /// that a long path cannot overflow the stack.
@@ -87,7 +89,10 @@ impl<'a> Expander<'a> {
             steps: Vec::new(),
             root: NodeId::default(),
         };
+        let is_predicate =
+            |&id: &TermId| matches!(data.formula[id].operator, Operator::Predicate(_));
         let mut expander = Self {
+            predicates: data.formula.ids().filter(is_predicate).collect(),
             readers: Readers::new(data.formula),
             data,
             context,
@@ -246,9 +251,9 @@ impl<'a> Expander<'a> {
             },
             Some(_) => Node {
                 is_all: true,
-                step: None,
                 operands: vec![body],
                 rank,
+                ..Node::default()
             },
         };
     }
@@ -276,6 +281,7 @@ impl<'a> Expander<'a> {
                 node @ Node {
                     step: None,
                     rank: None,
+                    atom: None,
                     ..
                 } if node.is_all == is_all => operands.extend(&node.operands),
                 _ => operands.push(part),
@@ -307,6 +313,16 @@ impl<'a> Expander<'a> {
             Operator::Val => Ok(NodeId::constant(
                 self.data.truth(terms, term.operands[0], environment)? != is_negated,
             )),
+            Operator::Predicate(_) => {
+                let atom = Some((self.predicates.partition_point(|&it| it < id), is_negated));
+                self.add(
+                    term.at,
+                    Node {
+                        atom,
+                        ..Node::default()
+                    },
+                )
+            }
             Operator::Modality { is_box, is_weak } => {
                 let position = position.within(is_box != is_negated);
                 let (rank, body) = (position.rank, term.operands[1]);

@@ -154,7 +154,7 @@ impl Expander<'_> {
                 is_all,
                 step: Some(step),
                 operands: vec![after],
-                rank: None,
+                ..Node::default()
             },
         )
     }

@@ -108,7 +108,13 @@ impl<'a> Arena<'a> {
 }
 
 impl<'a> Game<'a> {
-    pub(super) fn solve(equations: &'a Equations, lts: &'a Lts, context: &Context) -> Result<Self> {
+    /// `atoms` has the states in which each state predicate holds.
+    pub(super) fn solve(
+        equations: &'a Equations,
+        lts: &'a Lts,
+        atoms: &[States],
+        context: &Context,
+    ) -> Result<Self> {
         let blocks = equations.blocks();
         let mut game = Self {
             arena: Arena { equations, lts },
@@ -130,6 +136,10 @@ impl<'a> Game<'a> {
         }
         for (index, block) in blocks.iter().enumerate() {
             game.solve_block(index, block)?;
+            if let Some((atom, is_negated)) = equations.nodes[block.nodes[0]].atom {
+                let holds = atoms[atom].clone();
+                game.columns[block.nodes[0]].holds = if is_negated { !holds } else { holds };
+            }
             context.advance(block.nodes.len() as u64);
         }
         Ok(game)

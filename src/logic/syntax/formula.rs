@@ -47,6 +47,10 @@ impl Parser<'_> {
             let is_weak = false;
             return self.add(at, Operator::Modality { is_box, is_weak }, vec![path, body]);
         }
+        let is_variable = self.fixpoints.iter().any(|it| self.sees(&it.0));
+        if !is_variable && let Some(term) = self.predicate()? {
+            return Ok(term);
+        }
         if self.eat("(") {
             let inner = self.connectives(Self::state)?;
             return self.expect(")").map(|()| inner);
@@ -162,7 +166,7 @@ impl Parser<'_> {
     }
 
     /// Refuses a regular formula under a Boolean operator, which only parentheses can put there.
-    fn require_steps(&self, id: TermId, is_top: bool) -> Fallible<()> {
+    pub(super) fn require_steps(&self, id: TermId, is_top: bool) -> Fallible<()> {
         use Operator::{And, Implies, Not, Or, Quantifier};
         let term = &self.terms[id];
         match term.operator {
@@ -175,7 +179,7 @@ impl Parser<'_> {
     }
 
     /// Reads an action formula that has no infix operator at its top.
-    fn action(&mut self) -> Fallible<TermId> {
+    pub(super) fn action(&mut self) -> Fallible<TermId> {
         let at = self.at;
         if self.eat("(") {
             let inner = self.regular()?;

@@ -4,21 +4,27 @@
 //! share one kind of [`Term`], because they share the Boolean operators and the quantifiers. The
 //! terms lie in one table, each after its operands, so a deep formula is dropped without recursion.
 
+mod contest;
 mod expression;
 mod formula;
 mod mcl;
 mod monotonic;
+mod predicate;
 mod scanner;
 mod specification;
+mod temporal;
 
 pub(super) use super::data::Name;
 use super::data::{Predefined, Type, Value};
 use super::fault::{DEEPEST, Fallible, Fault};
 use crate::base::typed_id;
 use crate::graph::{Table, impl_id};
+pub(super) use contest::{Property, read_properties};
 pub(super) use formula::parse_formula;
 pub(super) use mcl::parse_mcl;
+pub(super) use predicate::{Call, Number, Predicate};
 pub(super) use specification::{Constructor, Definition, Specification, parse_specification};
+pub(super) use temporal::{Temporal, parse_temporal};
 
 typed_id! {
     /// A term in a table of [`Terms`].
@@ -34,6 +40,23 @@ pub(super) enum Language {
     Mcrl2,
     /// CADP's Model Checking Language.
     Mcl,
+}
+
+/// What kind of question a formula is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Logic {
+    MuCalculus,
+    Ctl,
+    Ltl,
+    /// The root is a comparison, and what is asked is the largest value of its number.
+    Bound,
+}
+
+impl Logic {
+    /// Says whether the question is one for [`temporal`](super::temporal).
+    pub(super) fn is_temporal(self) -> bool {
+        self != Self::MuCalculus
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -79,6 +102,8 @@ pub(super) enum Operator {
     Recursion(usize),
     /// `val(b)` makes a formula of a Boolean expression.
     Val,
+    Predicate(Box<Predicate>),
+    Temporal(Temporal),
 
     Sequence,
     Choice,

@@ -1,6 +1,6 @@
 //! Reads the words and symbols of a text in mCRL2's syntax, and keeps the terms that are built from them.
 
-use super::{Name, Operator, TermId, Terms, Variable, add, join};
+use super::{Logic, Name, Operator, TermId, Terms, Variable, add, join};
 use crate::logic::fault::{DEEPEST, Fallible, Fault};
 
 pub(super) struct Parser<'t> {
@@ -13,6 +13,7 @@ pub(super) struct Parser<'t> {
     /// These fixpoints are in scope, each with its number and its count of parameters.
     pub(super) fixpoints: Vec<(Name, usize, usize)>,
     pub(super) fixpoint_count: usize,
+    pub(super) logic: Logic,
     depth: usize,
 }
 
@@ -29,6 +30,7 @@ impl<'t> Parser<'t> {
             variables: Vec::new(),
             fixpoints: Vec::new(),
             fixpoint_count: 0,
+            logic: Logic::MuCalculus,
             depth: 0,
         };
         parser.advance(0);
@@ -60,6 +62,10 @@ impl<'t> Parser<'t> {
     pub(super) fn sees(&self, token: &str) -> bool {
         if token.starts_with(is_in_word) {
             return self.word() == token;
+        }
+        // SPIN and NuSMV write an implication with this arrow.
+        if token == "=>" && self.logic.is_temporal() && self.rest().starts_with("->") {
+            return true;
         }
         self.rest().starts_with(token) && !(token == "|" && self.rest().starts_with("||"))
     }

@@ -16,6 +16,7 @@ mod globbox;
 mod growth;
 mod ml;
 mod pages;
+mod predicates;
 mod search;
 mod transition;
 

@@ -101,13 +101,27 @@ impl CpnNet {
         unbounded.map_or(Ok(space), |proof| Err(proof.error().in_file(&self.file)))
     }
 
-    /// Gives each event that has fired its label.
     fn labelled<'n>(
         &self,
         space: Space<Firing<'n>>,
         relabelling: &Relabelling,
         context: &Context,
     ) -> Result<Labelled<Firing<'n>>> {
+        let labels = self.labels(&space, relabelling, context)?;
+        Ok(Labelled::new(
+            space,
+            Arc::new(labels.table),
+            labels.of_steps,
+        ))
+    }
+
+    /// Gives each event that has fired its label.
+    pub(super) fn labels(
+        &self,
+        space: &Space<Firing<'_>>,
+        relabelling: &Relabelling,
+        context: &Context,
+    ) -> Result<StepLabels> {
         let has_fired = Vec::from_iter(
             space
                 .rules
@@ -131,12 +145,7 @@ impl CpnNet {
         {
             context.note("a transition named tau is taken for the hidden action");
         }
-        let labels = StepLabels { table, of_steps }.relabel(relabelling, context)?;
-        Ok(Labelled::new(
-            space,
-            Arc::new(labels.table),
-            labels.of_steps,
-        ))
+        StepLabels { table, of_steps }.relabel(relabelling, context)
     }
 }
 

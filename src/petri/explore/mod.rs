@@ -4,6 +4,7 @@ mod answers;
 mod hashed;
 mod symbolic;
 mod system;
+mod tracked;
 mod walker;
 
 use bitvec::vec::BitVec;
@@ -15,6 +16,7 @@ use crate::explore::{Explorer, Question, StateSpace};
 pub(super) use answers::{Bounds, Growth, Recurrence, unbounded_error};
 pub(crate) use hashed::Widths;
 pub(super) use hashed::first_widths;
+pub(crate) use tracked::TrackedMarking;
 
 /// Evaluates `$answer` with `$markings` bound to the markings, whichever engine holds them.
 macro_rules! ask {

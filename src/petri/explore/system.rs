@@ -1,5 +1,6 @@
 //! A place/transition net as a [`TransitionSystem`].
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use petgraph::unionfind::UnionFind;
@@ -50,6 +51,10 @@ impl TransitionSystem for PtNet {
         notes.dedup();
         notes.iter().for_each(|note| context.note(note));
         StepLabels { table, of_steps }
+    }
+
+    fn as_pt_net(&self) -> Cow<'_, PtNet> {
+        Cow::Borrowed(self)
     }
 
     fn size(&self) -> u64 {

@@ -144,6 +144,11 @@ impl ListedStates for ListedMarkings<'_> {
         last_step.is_some_and(|step| step.parent.index() < newest.index() / 3)
     }
 
+    fn tokens(&self) -> impl Fn(StateId, PlaceId) -> u64 + Sync {
+        let space = &self.space;
+        |state, place| space.rules.packing.fields[place.index()].get(space.marking(state))
+    }
+
     fn counts(&mut self, _: &Context) -> Result<Counts> {
         let space = &self.space;
         let (states, transitions) = (space.state_count(), space.transition_count());

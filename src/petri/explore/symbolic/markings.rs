@@ -8,9 +8,10 @@ use bitvec::vec::BitVec;
 use super::reduction::{Reduction, narrowed};
 use crate::base::{Context, Count};
 use crate::explore::symbolic::{
-    Diagrams, EventGroup, EventId, Events, Halting, Potential, Reachability, Set, VariableId,
+    Diagrams, EventGroup, EventId, Events, Halting, Potential, Reachability, Set, Terms, VariableId,
 };
 use crate::explore::{Counts, Goal, StepId, SymbolicStates};
+use crate::logic::Sum;
 use crate::petri::explore::Bounds;
 use crate::petri::finals::final_markings;
 use crate::petri::model::{Marking, PtNet};
@@ -190,6 +191,22 @@ impl SymbolicStates for SymbolicMarkings<'_> {
         let places = self.model.places.iter().zip(&self.variables);
         let tokens = places.map(|(place, it)| it.map_or(place.initial, |it| state[it.index()]));
         Ok(tokens.map(u64::from).collect())
+    }
+
+    fn terms(&self, sum: &Sum) -> Terms {
+        let (mut factors, mut constant) = (vec![0; self.diagrams.system.initial.len()], 0);
+        for &(place, factor) in sum {
+            match self.variables[place.index()] {
+                Some(variable) => factors[variable.index()] += i128::from(factor),
+                None => {
+                    constant += i128::from(factor) * i128::from(self.model.place(place).initial)
+                }
+            }
+        }
+        Box::new(move |variable, value| {
+            let constant = if variable.index() == 0 { constant } else { 0 };
+            constant + factors[variable.index()] * i128::from(value)
+        })
     }
 
     fn steps_of(&self, events: &[EventId]) -> Vec<StepId> {

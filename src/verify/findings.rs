@@ -1,0 +1,139 @@
+//! The verdicts and the runs that have been found for the formulas of CTL and LTL in one call.
+
+use super::states::Evaluation;
+use crate::base::Error;
+use crate::explore::StepId;
+use crate::logic::temporal::{Facts, Queries, Query, Witness};
+use crate::logic::{Answer, NoRun, Run};
+use crate::lts::{LabelId, Labels, StateId, Transition};
+
+#[derive(Clone)]
+pub(super) struct Findings {
+    pub(super) facts: Facts,
+    /// There is one for each query.
+    pub(super) entries: Vec<Entry>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Entry {
+    /// The facts have the verdict too, unless the model has several initial states.
+    pub(super) holds: Option<bool>,
+    /// The formula fails in the initial state of this name.
+    pub(super) start: Option<String>,
+    pub(super) witness: Option<Witness>,
+    /// No better witness is looked for.
+    pub(super) is_explained: bool,
+    pub(super) is_symbolic: bool,
+}
+
+/// What has become of a formula.
+pub(super) enum Outcome {
+    Evaluated(Evaluation),
+    Bound(u64),
+    /// This has what stopped the engines, unless that was the time limit.
+    Undecided(Option<Error>),
+}
+
+impl Entry {
+    pub(super) fn offer(&mut self, witness: Option<Witness>, is_final: bool) {
+        let length = |it: &Option<Witness>| it.as_ref().map_or(usize::MAX, |it| it.run.steps.len());
+        if !self.is_explained
+            && witness.is_some()
+            && (is_final || length(&witness) < length(&self.witness))
+        {
+            self.witness = witness;
+        }
+        self.is_explained |= is_final;
+    }
+}
+
+impl Findings {
+    pub(super) fn new(queries: &Queries) -> Self {
+        Self {
+            facts: Facts::new(queries),
+            entries: vec![Entry::default(); queries.all.len()],
+        }
+    }
+
+    pub(super) fn verdict(&self, queries: &Queries, query: usize) -> Option<bool> {
+        (self.entries[query].holds).or_else(|| self.facts.get(queries.root(query)?, true))
+    }
+
+    /// Lists the queries whose verdicts still lack a good run, each with its verdict.
+    pub(super) fn unexplained(&self, queries: &Queries) -> Vec<(usize, bool)> {
+        let open = (0..self.entries.len()).filter(|&query| !self.entries[query].is_explained);
+        let decided = open.filter_map(|query| Some((query, self.verdict(queries, query)?)));
+        decided
+            .filter(|&(query, holds)| queries.witnesses(query, holds).is_some())
+            .collect()
+    }
+
+    pub(super) fn merge(&mut self, other: &Self, queries: &Queries) {
+        self.facts.merge(&other.facts, &queries.subformulas);
+        for (own, other) in self.entries.iter_mut().zip(&other.entries) {
+            own.offer(other.witness.clone(), other.is_explained);
+        }
+    }
+
+    /// `labels` has the label of each step. `obstacle` is what stopped the engines, if anything did, and
+    /// `no_run` is the reason for each run that is still missing.
+    pub(super) fn into_outcomes(
+        self,
+        mut queries: Queries,
+        (table, of_steps): (&Labels, &[LabelId]),
+        obstacle: Option<Error>,
+        no_run: NoRun,
+    ) -> Vec<Outcome> {
+        let warnings = std::mem::take(&mut queries.warnings);
+        let outcome = |(query, warnings): (usize, Vec<Error>)| {
+            let entry = &self.entries[query];
+            if matches!(queries.all[query], Query::Bound(_))
+                && self.facts.is_decided(&queries, query)
+            {
+                return Outcome::Bound(*self.facts.bounds[query].start());
+            }
+            let Some(holds) = self.verdict(&queries, query) else {
+                return Outcome::Undecided(obstacle.as_ref().map(Error::duplicate));
+            };
+            let transition = |step: StepId| Transition {
+                label: of_steps[step.index()],
+                target: StateId::default(),
+            };
+            let run = entry
+                .witness
+                .as_ref()
+                .map(|Witness { run, settled_after }| {
+                    let mut run = run.clone().map(transition);
+                    let ends_in_deadlock = run
+                        .cycle_start
+                        .take_if(|it| *it == run.steps.len())
+                        .is_some();
+                    let mut run = Run::new(table, run);
+                    (run.start, run.ends_in_deadlock) = (entry.start.clone(), ends_in_deadlock);
+                    run.settled_after = *settled_after;
+                    run
+                });
+            let no_run = queries
+                .witnesses(query, holds)
+                .map_or(NoRun::NeedsSeveralRuns, |_| no_run);
+            let answer = Answer {
+                holds,
+                no_run: (!holds && run.is_none()).then_some(no_run),
+                run,
+                start: entry.start.clone(),
+                warnings,
+            };
+            Outcome::Evaluated(Evaluation {
+                answer,
+                steps: entry
+                    .witness
+                    .iter()
+                    .flat_map(|it| it.run.steps.clone())
+                    .collect(),
+                is_symbolic: entry.is_symbolic,
+                evidence: None,
+            })
+        };
+        warnings.into_iter().enumerate().map(outcome).collect()
+    }
+}

@@ -1,0 +1,141 @@
+//! Shares the work on formulas of CTL and LTL between the engines and the search for witnesses.
+//!
+//! The engines find all the states, and then decide everything. Meanwhile the [`Search`] decides what it
+//! can without them. The two work side by side in rounds of growing length, and pool their findings
+//! after each. A round is measured in steps, so only a time limit lets the clock change a result.
+
+use super::findings::Findings;
+use super::listed::Listing;
+use super::search::Search;
+use super::symbolic::Solver;
+use crate::base::{Context, Error, Result};
+use crate::explore::{Explorer, ListedStates, Question, StateSpace, TransitionSystem, budgets};
+use crate::logic::temporal::Queries;
+use crate::petri::model::PtNet;
+
+struct Engines<'e, 's, S: TransitionSystem> {
+    explorer: &'e mut Explorer<'s, S>,
+    net: &'e PtNet,
+    queries: &'e Queries,
+    wants_runs: bool,
+    /// This is there once the diagrams have all the states.
+    solver: Option<Solver>,
+}
+
+/// Works until all is known, or until nothing can go on. The error is then what has stopped the engines.
+/// The engines and the search each fill their own `findings`.
+pub(super) fn decide<S: TransitionSystem>(
+    explorer: &mut Explorer<'_, S>,
+    queries: &Queries,
+    [own, searched]: &mut [Findings; 2],
+    wants_runs: bool,
+    context: &Context,
+) -> Result<()> {
+    let (system, side) = (
+        explorer.system,
+        &context.silent().within(context.max_memory() / 4),
+    );
+    let net = &*system.as_pt_net();
+    let mut search = (context.engine().is_none()).then(|| Search::new(net, queries, wants_runs));
+    let mut engines = Engines {
+        explorer,
+        net,
+        queries,
+        wants_runs,
+        solver: None,
+    };
+    let (mut budget, mut spent, mut obstacle): (u64, u64, Option<Error>) =
+        (budgets::FIRST_SEARCH, 0, None);
+    search
+        .iter_mut()
+        .for_each(|it| it.turn(searched, budget, side));
+    loop {
+        own.merge(searched, queries);
+        searched.merge(own, queries);
+        let is_decided = own.facts.undecided(queries).is_empty();
+        let unexplained = if wants_runs {
+            own.unexplained(queries)
+        } else {
+            Vec::new()
+        };
+        let has_runs = unexplained
+            .iter()
+            .all(|it| own.entries[it.0].witness.is_some());
+        let is_over = match obstacle {
+            _ if is_decided && unexplained.is_empty() => true,
+            Some(_) if search.is_none() => true,
+            Some(_) if is_decided => spent > budgets::LAST_SEARCH / 16,
+            Some(_) => spent > budgets::LAST_SEARCH && context.time_left().is_none(),
+            None => {
+                is_decided
+                    && has_runs
+                    && engines.solver.is_none()
+                    && spent > budgets::before_explaining(system.as_yard().is_some())
+            }
+        };
+        if is_over {
+            return obstacle.map_or(Ok(()), Err);
+        }
+        let context = &context.reserving(search.as_ref().map_or(0, Search::bytes));
+        let is_needless = is_decided && engines.solver.is_some() && obstacle.is_none();
+        let mut search = || {
+            search
+                .iter_mut()
+                .filter(|_| !is_needless)
+                .for_each(|it| it.turn(searched, budget, side))
+        };
+        let mut turn = || obstacle.is_none().then(|| engines.turn(own, context));
+        let steps = match rayon::current_num_threads() {
+            1 => (turn(), search()).0,
+            _ => rayon::in_place_scope(|scope| {
+                scope.spawn(|_| search());
+                turn()
+            }),
+        };
+        let steps = steps.transpose().unwrap_or_else(|error| {
+            obstacle = Some(error);
+            None
+        });
+        spent += steps.unwrap_or(budget);
+        budget = steps.map_or(budget + budget / 2, |steps| {
+            budget.max(steps / budgets::ENGINES_LEAD)
+        });
+    }
+}
+
+impl<S: TransitionSystem> Engines<'_, '_, S> {
+    /// Explores for one round, or evaluates once the states are known. Returns the steps that this took.
+    fn turn(&mut self, findings: &mut Findings, context: &Context) -> Result<u64> {
+        if let Some(steps) = self.explorer.advance(context)? {
+            return Ok(steps);
+        }
+        match self.explorer.explore(Question::Formula, context)? {
+            StateSpace::Symbolic(space) => {
+                let solver = match &mut self.solver {
+                    Some(solver) => solver,
+                    none => none.insert(Solver::new(space)?),
+                };
+                solver.turn(
+                    space,
+                    (self.queries, self.net),
+                    findings,
+                    self.wants_runs,
+                    context,
+                )
+            }
+            StateSpace::Hashed(listed) => {
+                let (graph, tokens, lts) =
+                    (&listed.space().event_graph(context)?, listed.tokens(), None);
+                let context = &context.reserving(listed.space().bytes());
+                (Listing { graph, tokens, lts }).decide(
+                    self.queries,
+                    findings,
+                    self.wants_runs,
+                    context,
+                )?;
+                Ok(0)
+            }
+            StateSpace::Grid(_) => unreachable!("the grid has declined"),
+        }
+    }
+}
