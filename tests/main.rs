@@ -12,5 +12,6 @@ mod petri;
 mod pictures;
 mod reduce;
 mod support;
+mod temporal;
 mod view;
 mod yard;

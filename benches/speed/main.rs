@@ -3,6 +3,7 @@
 //! `cargo bench --bench speed` takes two minutes. `-- large` adds the longest jobs, and
 //! `-- schedule` stops after the dispatching snapshots.
 //! `-- contest` runs the large Petri nets instead, against GreatSPN.
+//! `-- questions` counts the contest's formulas that are answered instead, against TAPAAL.
 //! `-- compose` times parallel composition instead, against mCRL2 if that is on the PATH.
 //! `-- verify` times formulas instead, against mCRL2 if that is on the PATH.
 //! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
@@ -17,6 +18,7 @@ mod cpn;
 mod distributed;
 mod measure;
 mod metros;
+mod questions;
 mod refinement;
 mod schedule;
 #[path = "../../tests/support/tight_yard.rs"]
@@ -41,6 +43,9 @@ fn main() {
     let (folder, root) = (scratch.path(), Path::new(env!("CARGO_MANIFEST_DIR")));
     if std::env::args().any(|argument| argument == "contest") {
         return contest::large_nets(folder, root);
+    }
+    if std::env::args().any(|argument| argument == "questions") {
+        return questions::all(folder, root);
     }
     for yard in ["oneway8", "roundtrip8", "complete8", "complete12"] {
         fs::copy(root.join(format!("nets/{yard}.toml")), folder.join(yard)).unwrap();

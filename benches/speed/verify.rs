@@ -9,6 +9,7 @@ use crate::measure::Job;
 pub fn all(folder: &Path) {
     against_mcrl2(folder);
     against_check(folder);
+    fairness(folder);
     growth(folder);
 }
 
@@ -51,6 +52,33 @@ fn against_check(folder: &Path) {
         run.print(
             &format!("`verify` {yard}"),
             &format!("{:.1} × the time of `check`", run.seconds / check.seconds),
+        );
+    }
+}
+
+fn fairness(folder: &Path) {
+    let check = Job::new(folder, "yardnet check cyclic8").measure(11);
+    check.print("`check` cyclic8", "");
+    for (formula, fairness) in [
+        ("G F at(0, 13)", "weak"),
+        ("G F count(13) > 0", "weak"),
+        ("AG AF count(13) > 0", "weak"),
+        ("G (at(3, 22) => F at(3, 17))", "weak"),
+        ("G F at(0, 13)", "strong"),
+    ] {
+        fs::write(folder.join("fair.txt"), formula).unwrap();
+        let run = Job::new(
+            folder,
+            &format!("yardnet verify cyclic8 -f fair.txt --fair {fairness}"),
+        )
+        .measure(3);
+        let verdict = run.stdout.split(':').next().unwrap_or_default();
+        run.print(
+            &format!("`verify` cyclic8, `{formula}`, {fairness} fairness"),
+            &format!(
+                "{verdict}; {:.1} × the time of `check`",
+                run.seconds / check.seconds
+            ),
         );
     }
 }

@@ -239,3 +239,9 @@ pub(crate) fn before_explaining(is_yard: bool) -> u64 {
 
 /// Each stretch of a lasso is a shortest one if that is found in this many steps.
 pub(crate) const STRETCH: Budget = Budget(1 << 18);
+
+/// Returns the work that the diagrams may put into a better run than the search has found. It leaves room
+/// for a [`guided_search`].
+pub(crate) fn better_run(explored_steps: u64) -> Budget {
+    Budget(2 * guided_search(explored_steps).0)
+}

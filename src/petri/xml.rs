@@ -295,7 +295,9 @@ impl<'t> Tree<'t> {
             return Err(element.error(format!("the file ends before this <{name}> is closed")));
         }
         self.root.ok_or_else(|| {
-            Error::input("the file has no XML element, so it is not PNML or a .cpn file")
+            Error::input(
+                "the file has no XML element, so it is not PNML, a .cpn file or a property file",
+            )
         })
     }
 }

@@ -28,7 +28,7 @@ pub(super) struct Entry {
 
 /// What has become of a formula.
 pub(super) enum Outcome {
-    Evaluated(Evaluation),
+    Evaluated(Box<Evaluation>),
     Bound(u64),
     /// This has what stopped the engines, unless that was the time limit.
     Undecided(Option<Error>),
@@ -123,7 +123,7 @@ impl Findings {
                 start: entry.start.clone(),
                 warnings,
             };
-            Outcome::Evaluated(Evaluation {
+            Outcome::Evaluated(Box::new(Evaluation {
                 answer,
                 steps: entry
                     .witness
@@ -132,7 +132,7 @@ impl Findings {
                     .collect(),
                 is_symbolic: entry.is_symbolic,
                 evidence: None,
-            })
+            }))
         };
         warnings.into_iter().enumerate().map(outcome).collect()
     }

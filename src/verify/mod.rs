@@ -234,7 +234,7 @@ impl<'m> Verifier<'m> {
             {
                 decisions[index] = match outcome {
                     Outcome::Evaluated(found) => {
-                        Decision::Verdict(self.describe(formula, found).into())
+                        Decision::Verdict(self.describe(formula, *found).into())
                     }
                     Outcome::Bound(bound) => Decision::Bound {
                         formula: formula.name().to_owned(),

@@ -3,7 +3,7 @@
 mod commands;
 mod corpus;
 mod exports;
-mod files;
+pub mod files;
 mod firing;
 mod growth;
 mod language;

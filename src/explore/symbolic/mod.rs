@@ -12,6 +12,7 @@
 mod cache;
 mod counting;
 mod diagram;
+mod feedback;
 mod forest;
 mod labelled;
 mod node;

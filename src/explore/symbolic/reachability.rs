@@ -128,6 +128,11 @@ impl Reachability {
         self.forest.allow(budget);
     }
 
+    /// Allows no more than `budget` steps from now on, whatever [`allow`](Self::allow) says later.
+    pub(crate) fn cap(&mut self, budget: Budget) {
+        self.forest.race_limit = Arc::new(self.steps().saturating_add(budget.0).into());
+    }
+
     /// Does `work` within `budget`, and lifts the limit afterwards.
     pub(crate) fn within_budget<T>(
         &mut self,

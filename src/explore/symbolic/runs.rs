@@ -39,7 +39,7 @@ pub(crate) struct Potential {
 }
 
 impl Potential {
-    fn cost(&self, event: EventId) -> u64 {
+    pub(super) fn cost(&self, event: EventId) -> u64 {
         self.costs.get(event.index()).copied().unwrap_or(1)
     }
 }

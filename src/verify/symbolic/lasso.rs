@@ -5,22 +5,13 @@ use std::rc::Rc;
 
 use oorandom::Rand32;
 
-use super::product::{Arrow, Demand, Product, Region, Vertex, is_empty};
+use super::product::{Arrow, Demand, Product, Region, Vertex, allows, is_empty};
 use crate::explore::symbolic::{Direction, EventId, Halting};
-use crate::explore::{Budget, StepId, budgets};
+use crate::explore::{Budget, budgets};
 use crate::graph::{GuardedEdge, Location, LocationId, Run};
 
 /// A walk of this many steps mostly ends in a component that it cannot leave.
 const DESCENT: usize = 1 << 10;
-
-/// The diagrams find the shortest runs of a small system within this budget too.
-const LEAST_FOR_SHORTEST: u64 = 1 << 22;
-
-fn allows(steps: &Option<Vec<StepId>>, step: StepId) -> bool {
-    steps
-        .as_ref()
-        .is_none_or(|it| it.binary_search(&step).is_ok())
-}
 
 impl Product<'_> {
     fn contains(&mut self, region: &Region, (state, at): &Vertex) -> bool {
@@ -92,43 +83,53 @@ impl Product<'_> {
 
     /// Returns a strongly connected part of `region` that has a fair, accepted cycle, with all that this
     /// cycle must meet.
-    ///
-    /// A net has many transitions, and pruning for each is costly. So the region is pruned only for those
-    /// to which a component that was tried is unfair.
     pub(super) fn fair_component(
         &mut self,
         region: &Region,
     ) -> Halting<Option<(Region, Vec<Demand>)>> {
         for locations in self.tableau.accepting_components() {
-            let (mut part, mut demands) =
-                (self.at(&locations, region)?, self.acceptance(&locations)?);
-            let mut others = self.fairness();
-            loop {
-                part = self.prune(part, &demands)?;
-                if is_empty(&part) {
-                    break;
-                }
-                let (component, known) = (self.last_component(part.clone())?, demands.len());
-                for demand in std::mem::take(&mut others) {
-                    let [sources, excused] = self.meeting(&demand, &component)?;
-                    let is_excused = if self.is_strong() {
-                        *excused == *component
-                    } else {
-                        !is_empty(&excused)
-                    };
-                    if is_excused || !is_empty(&sources) {
-                        &mut others
-                    } else {
-                        &mut demands
-                    }
-                    .push(demand);
-                }
-                if demands.len() == known {
-                    return Ok(Some((component, [demands, others].concat())));
-                }
+            let mut part = self.at(&locations, region)?;
+            if let found @ Some(_) = self.fair_component_at(&locations, &mut part)? {
+                return Ok(found);
             }
         }
         Ok(None)
+    }
+
+    /// Does that among some `locations`, and cuts `region` down on the way without losing any such cycle.
+    ///
+    /// Pruning for every train or transition is costly. So the region is pruned only for those to which a
+    /// component that was tried is unfair.
+    pub(super) fn fair_component_at(
+        &mut self,
+        locations: &[LocationId],
+        region: &mut Region,
+    ) -> Halting<Option<(Region, Vec<Demand>)>> {
+        let (mut demands, mut others) = (self.acceptance(locations)?, self.fairness());
+        loop {
+            *region = self.prune(region.clone(), &demands)?;
+            if is_empty(region) {
+                return Ok(None);
+            }
+            let (component, known) = (self.last_component(region.clone())?, demands.len());
+            for demand in std::mem::take(&mut others) {
+                let [sources, excused] = self.meeting(&demand, &component)?;
+                let is_excused = if self.is_strong() {
+                    *excused == *component
+                } else {
+                    !is_empty(&excused)
+                };
+                let list = if is_excused || !is_empty(&sources) {
+                    &mut others
+                } else {
+                    &mut demands
+                };
+                list.push(demand);
+            }
+            if demands.len() == known {
+                return Ok(Some((component, [demands, others].concat())));
+            }
+        }
     }
 
     /// Returns a run from a vertex through `within` to one of `goals`, which it must be able to reach, and
@@ -193,11 +194,7 @@ impl Product<'_> {
     /// to a deadlock, and else a lasso.
     pub(super) fn run(&mut self, mut vertex: Vertex) -> Halting<Option<Run<EventId>>> {
         let reached = self.reachable_from(&vertex)?;
-        let diagrams = self.diagrams();
-        let budget = match diagrams.is_guided() {
-            true => budgets::guided_search(diagrams.explored_steps),
-            false => Budget(diagrams.explored_steps.max(LEAST_FOR_SHORTEST)),
-        };
+        let budget = budgets::guided_search(self.diagrams().explored_steps);
         let ends = self.intersection(&self.ends.clone(), &reached)?;
         if !is_empty(&ends) {
             return self.path(&mut vertex, &ends, &reached, budget).map(Some);

@@ -16,12 +16,14 @@ use crate::logic::temporal::{
     Facts, Kind, Literal, Node, Queries, Query, StepSet, Tableau, Witness,
 };
 use crate::petri::model::PtNet;
-use product::Product;
+use product::{Product, Progress};
 
 /// Finds the states that satisfy atoms, and keeps the events that it has prepared.
 pub(super) struct Predicates {
     /// These are the values that occur on each level.
     values: Vec<Vec<u32>>,
+    /// Every cycle has one of these steps. They are in order.
+    feedback: Vec<StepId>,
     /// `None` stands for all steps.
     prepared: HashMap<(Option<Vec<StepId>>, Direction), Arc<Steps>>,
 }
@@ -31,6 +33,8 @@ pub(super) struct Solver {
     predicates: Predicates,
     /// These are the states in which subformulas hold.
     known: HashMap<Literal, Set>,
+    /// This is kept for the automaton at each address.
+    progress: HashMap<usize, Progress>,
     /// Each formula gets this many steps in the next round.
     budget: u64,
     /// These queries have passed a limit.
@@ -47,7 +51,15 @@ struct Evaluation<'e> {
 
 impl Predicates {
     pub(super) fn new(diagrams: &mut Diagrams) -> Halting<Self> {
+        let mut feedback = Vec::from_iter(
+            diagrams
+                .feedback_events()
+                .iter()
+                .map(|it| diagrams.steps[it.index()]),
+        );
+        feedback.sort_unstable();
         Ok(Self {
+            feedback,
             values: diagrams.sets.diagram(&diagrams.sets.states())?.values(),
             prepared: HashMap::new(),
         })
@@ -121,6 +133,7 @@ impl Solver {
         Ok(Self {
             predicates: Predicates::new(space.diagrams())?,
             known: HashMap::new(),
+            progress: HashMap::new(),
             budget: budgets::FIRST_EVALUATION,
             failed: Vec::new(),
         })
@@ -172,7 +185,15 @@ impl Solver {
         }
         for (query, holds) in unexplained {
             context.phase("looking for a run", "steps");
+            // Where the search has a run already, a better one is worth only so much work.
+            let diagrams = evaluation.space.diagrams();
+            let patience = entries[query]
+                .witness
+                .as_ref()
+                .map(|_| budgets::better_run(diagrams.explored_steps));
+            diagrams.sets.cap(patience.unwrap_or(Budget::UNLIMITED));
             let witness = evaluation.witness(query, holds, net).ok().flatten();
+            evaluation.space.diagrams().sets.cap(Budget::UNLIMITED);
             // A run that the search has found is better than a longer one that is no shortest either.
             let is_better = |it: &Witness| it.run.is_shortest || it.run.cycle_start.is_some();
             entries[query].offer(witness.clone(), witness.as_ref().is_some_and(is_better));
@@ -308,7 +329,13 @@ impl Evaluation<'_> {
         }
         Product::new(
             self.space,
-            &mut self.solver.predicates,
+            (
+                &mut self.solver.predicates,
+                self.solver
+                    .progress
+                    .entry(std::ptr::from_ref(tableau).addr())
+                    .or_default(),
+            ),
             (tableau, guards),
             &self.queries.actors,
         )

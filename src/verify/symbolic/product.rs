@@ -3,7 +3,7 @@
 //! A run is accepted at once, or in a deadlock, or on a fair cycle. The cycles come from Emerson and
 //! Lei's fixpoint (LICS 1986), with the step of Kesten, Pnueli and Raviv for strong fairness (ICALP 1998).
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::rc::Rc;
 
 use super::{Predicates, listed};
@@ -15,6 +15,11 @@ use crate::logic::temporal::{Edge, Tableau};
 
 /// Some vertices of the product.
 pub(super) type Region = Table<LocationId, Set>;
+
+/// How far each call of [`Product::prune`] has come, so that it can go on after a halt. The key has its
+/// region, its number of demands, and whether it was among deadlocks. Whatever the demands, no fair and
+/// accepted cycle is lost, so two calls that share a key do each other no harm.
+pub(super) type Progress = HashMap<(Vec<Set>, usize, bool), Region>;
 
 /// A state of the diagrams, and a location.
 pub(super) type Vertex = (Vec<u32>, LocationId);
@@ -43,6 +48,7 @@ pub(super) struct Demand {
 pub(super) struct Product<'p> {
     pub(super) space: &'p mut dyn SymbolicStates,
     predicates: &'p mut Predicates,
+    progress: &'p mut Progress,
     pub(super) tableau: &'p Tableau,
     /// These are the edges that have a target, each with its location and its guard.
     edges: Vec<(LocationId, &'p Edge, Set)>,
@@ -54,6 +60,12 @@ pub(super) struct Product<'p> {
     is_staying: bool,
 }
 
+pub(super) fn allows(steps: &Option<Vec<StepId>>, step: StepId) -> bool {
+    steps
+        .as_ref()
+        .is_none_or(|it| it.binary_search(&step).is_ok())
+}
+
 pub(super) fn is_empty(region: &Region) -> bool {
     region.iter().all(Set::is_empty)
 }
@@ -62,7 +74,7 @@ impl<'p> Product<'p> {
     /// `guards` has the states that satisfy the guard of each edge of the automaton.
     pub(super) fn new(
         space: &'p mut dyn SymbolicStates,
-        predicates: &'p mut Predicates,
+        (predicates, progress): (&'p mut Predicates, &'p mut Progress),
         (tableau, guards): (&'p Tableau, Vec<Set>),
         actors: &'p [Option<u32>],
     ) -> Halting<Self> {
@@ -79,6 +91,7 @@ impl<'p> Product<'p> {
         let mut product = Self {
             space,
             predicates,
+            progress,
             tableau,
             edges,
             arrows: Rc::default(),
@@ -306,6 +319,22 @@ impl<'p> Product<'p> {
             .collect()
     }
 
+    /// Returns the arrows as far as they take one of `steps`, which are in order.
+    fn arrows_for(&self, steps: &[StepId]) -> Rc<[Arrow]> {
+        let narrowed = |arrow: &Arrow| Arrow {
+            steps: Some(
+                steps
+                    .iter()
+                    .copied()
+                    .filter(|&it| allows(&arrow.steps, it))
+                    .collect(),
+            ),
+            guard: arrow.guard.clone(),
+            ..*arrow
+        };
+        self.arrows.iter().map(narrowed).collect()
+    }
+
     /// Lists what fairness demands of a cycle.
     pub(super) fn fairness(&mut self) -> Vec<Demand> {
         let (mut by_actor, mut demands) = (BTreeMap::<u32, Vec<StepId>>::new(), Vec::new());
@@ -321,21 +350,7 @@ impl<'p> Product<'p> {
         }
         for mut steps in by_actor.into_values() {
             steps.sort_unstable();
-            let narrowed = |arrow: &Arrow| {
-                let is_allowed = |step: &StepId| {
-                    arrow
-                        .steps
-                        .as_ref()
-                        .is_none_or(|it| it.binary_search(step).is_ok())
-                };
-                let steps = Some(steps.iter().copied().filter(is_allowed).collect());
-                Arrow {
-                    steps,
-                    guard: arrow.guard.clone(),
-                    ..*arrow
-                }
-            };
-            let arrows: Rc<[Arrow]> = self.arrows.iter().map(narrowed).collect();
+            let arrows = self.arrows_for(&steps);
             let groups = match self.tableau.fairness {
                 Some(Fairness::Weak) => self.space.standstills(steps),
                 _ => vec![steps],
@@ -364,26 +379,32 @@ impl<'p> Product<'p> {
     /// Cuts `region` down until each vertex has a successor in it, and leads to what each of the `demands`
     /// asks for. No cycle that meets them is lost.
     pub(super) fn prune(&mut self, mut region: Region, demands: &[Demand]) -> Halting<Region> {
-        let (arrows, mut stable) = (Rc::clone(&self.arrows), 0);
-        for demand in demands.iter().map(Some).chain([None]).cycle() {
+        // Asking for a step that every cycle has takes far fewer rounds than asking for any step.
+        let any_cycle = Demand {
+            arrows: if self.is_staying {
+                Rc::clone(&self.arrows)
+            } else {
+                self.arrows_for(&self.predicates.feedback)
+            },
+            unless_disabled: None,
+        };
+        let (key, mut stable) = ((region.to_vec(), demands.len(), self.is_staying), 0);
+        region = self.progress.get(&key).cloned().unwrap_or(region);
+        for demand in [&any_cycle].into_iter().chain(demands).cycle() {
             if stable > demands.len() || is_empty(&region) {
                 break;
             }
-            let fewer = match demand {
-                None => self.sources(&arrows, &region)?,
-                Some(demand) => {
-                    let [sources, excused] = self.meeting(demand, &region)?;
-                    let goals = if self.is_strong() {
-                        sources
-                    } else {
-                        self.union(&sources, &excused)?
-                    };
-                    let leading = self.closure(Direction::Backward, &goals, &region)?;
-                    self.union(&leading, &excused)?
-                }
+            let [sources, excused] = self.meeting(demand, &region)?;
+            let goals = if self.is_strong() {
+                sources
+            } else {
+                self.union(&sources, &excused)?
             };
+            let leading = self.closure(Direction::Backward, &goals, &region)?;
+            let fewer = self.union(&leading, &excused)?;
             stable = if *fewer == *region { stable + 1 } else { 0 };
             region = fewer;
+            self.progress.insert(key.clone(), region.clone());
         }
         Ok(region)
     }
@@ -401,21 +422,34 @@ impl<'p> Product<'p> {
         })
     }
 
-    /// Returns the vertices of `region` that lead inside it to its ends, or to an accepted cycle that
-    /// meets `fairness`.
-    fn accepted(&mut self, region: &Region, ends: &Region, fairness: &[Demand]) -> Halting<Region> {
+    /// Returns the vertices of `region` that lead inside it to its `ends`, or to a fair, accepted cycle.
+    fn accepted(&mut self, region: &Region, ends: &Region) -> Halting<Region> {
+        /// Mostly a few fair components are all there is. If not, pruning finds the rest at once.
+        const SINGLE_COMPONENTS: usize = 4;
         let mut accepted = self.closure(Direction::Backward, ends, region)?;
+        let is_fair = self.tableau.fairness.is_some() && !self.is_staying;
         // A component comes after those that it leads to, so what is known to be accepted can be left out.
         for locations in self.tableau.accepting_components() {
-            let (part, demands) = (
-                self.at(&locations, region)?,
-                [&self.acceptance(&locations)?, fairness].concat(),
-            );
-            let undecided = self.difference(&part, &accepted)?;
-            let cycling = self.prune(undecided, &demands)?;
-            if !is_empty(&cycling) {
-                let more = self.union(&accepted, &cycling)?;
-                accepted = self.closure(Direction::Backward, &more, region)?;
+            let mut undecided = self.at(&locations, region)?;
+            for is_last in (0..SINGLE_COMPONENTS).map(|_| !is_fair).chain([true]) {
+                undecided = self.difference(&undecided, &accepted)?;
+                let cycling = if is_last {
+                    let mut demands = self.acceptance(&locations)?;
+                    demands.extend(is_fair.then(|| self.fairness()).into_iter().flatten());
+                    self.prune(std::mem::take(&mut undecided), &demands)?
+                } else {
+                    match self.fair_component_at(&locations, &mut undecided)? {
+                        Some((component, _)) => component,
+                        None => break,
+                    }
+                };
+                if !is_empty(&cycling) {
+                    let more = self.union(&accepted, &cycling)?;
+                    accepted = self.closure(Direction::Backward, &more, region)?;
+                }
+                if is_last {
+                    break;
+                }
             }
         }
         Ok(accepted)
@@ -436,17 +470,17 @@ impl<'p> Product<'p> {
         };
         let ends = self.intersection(&self.ends.clone(), &stopped)?;
         self.is_staying = true;
-        let accepted = self.accepted(&stopped, &ends, &[]);
+        let accepted = self.accepted(&stopped, &ends);
         self.is_staying = false;
         self.intersection(&accepted?, region)
     }
 
     /// Returns the states from which a run is accepted.
     pub(super) fn accepting(&mut self) -> Halting<Set> {
-        let (all, fairness) = (self.everything()?, self.fairness());
+        let all = self.everything()?;
         let deadlocks = self.accepted_deadlocks(&all)?;
         let ends = self.union(&self.ends.clone(), &deadlocks)?;
-        Ok(self.accepted(&all, &ends, &fairness)?[LocationId::START].clone())
+        Ok(self.accepted(&all, &ends)?[LocationId::START].clone())
     }
 
     pub(super) fn reachable_from(&mut self, vertex: &Vertex) -> Halting<Region> {

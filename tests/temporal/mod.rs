@@ -1,0 +1,9 @@
+//! State predicates, CTL, LTL and fairness.
+
+mod commands;
+mod contest;
+mod formulas;
+mod language;
+mod naive;
+mod random;
+mod spin;
