@@ -27,6 +27,10 @@ fuzz_target!(|text: &str| {
         Formula::parse_mcl(text, "fuzz.mcl"),
     ] {
         let checked = parsed.and_then(|formula| {
+            // A state predicate can see the transitions that the evidence leaves out.
+            if ["deadlock", "enabled"].iter().any(|it| text.contains(it)) {
+                return verify(&lts, &formula, &context).map(drop);
+            }
             let (answer, evidence) = verify_with_evidence(&lts, &formula, &context)?;
             answer.warnings.iter().for_each(inspect);
             assert_eq!(verify(&evidence, &formula, &context)?.holds, answer.holds);

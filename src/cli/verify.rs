@@ -156,10 +156,14 @@ impl Command {
                     formula, reason, ..
                 } => {
                     (*formula, is_complete) = (name, false);
-                    writeln!(
+                    let (cause, help) = reason.messages();
+                    let help = help.map_or(String::new(), |it| {
+                        format!("  help: {}\n", context.spelt(it))
+                    });
+                    write!(
                         text,
-                        "undecided: {formula}\nThere is no answer: {}.",
-                        reason.message()
+                        "undecided: {formula}\nThere is no answer: {}.\n{help}",
+                        context.spelt(cause)
                     )
                 }
             };

@@ -3,15 +3,16 @@
 //! To the logic, a state of any model is a number of tokens on each of some places, and a set of
 //! enabled steps. A model brings a [`Vocabulary`], which says what its names mean in those terms.
 
-use std::collections::BTreeMap;
+use std::cell::LazyCell;
+use std::collections::{BTreeMap, HashMap};
 
 use bitvec::vec::BitVec;
 
 use super::Formula;
 use super::fault::{Fallible, Fault};
 use super::syntax::{Call, Number, Operator, Predicate};
-use crate::base::Result;
 use crate::base::words::{near_match, short_line};
+use crate::base::{Context, Result};
 use crate::explore::StepId;
 use crate::graph::Adjacency;
 use crate::lts::{LabelId, Lts, StateId, Transition};
@@ -49,15 +50,13 @@ pub(crate) trait Vocabulary {
     /// Has the number of the train or the transition that makes each step, if any. Fairness is among those.
     fn actors(&self) -> Vec<Option<u32>>;
 
-    /// Returns the meaning of any function but `deadlock`. The parser has checked the number of `names`.
-    /// Where one node has a name that another has as its id, `prefers_ids` decides.
-    fn meaning(
-        &self,
-        function: &str,
-        names: &[&str],
-        prefers_ids: bool,
-    ) -> Result<Meaning, Unknown>;
+    /// Returns what looks the functions up. It may hold an index of the names, so one serves many calls.
+    fn meanings(&self) -> Meanings<'_>;
 }
+
+/// Gives the meaning of any function but `deadlock`, applied to some names, whose number the parser has
+/// checked. Where one node has a name that another has as its id, the flag prefers the id.
+pub(crate) type Meanings<'v> = Box<dyn Fn(&str, &[&str], bool) -> Result<Meaning, Unknown> + 'v>;
 
 impl Unknown {
     /// The argument with this `index` is none of the `known` names of its `kind`.
@@ -103,36 +102,70 @@ impl Vocabulary for Lts {
         self.labels.ids().map(|label| Some(label.0)).collect()
     }
 
-    fn meaning(&self, function: &str, names: &[&str], _: bool) -> Result<Meaning, Unknown> {
-        let texts = Vec::from_iter(self.labels.ids().map(|it| self.labels.display(it)));
-        let find = |name: &str| texts.iter().position(|it| it == name).map(StepId::new);
-        let step = |(index, name): (usize, &&str)| {
-            find(name)
-                .ok_or_else(|| Unknown::name(index, "label", name, texts.iter().map(|it| &**it)))
-        };
-        let steps = match function {
-            "enabled" => names.iter().enumerate().map(step).collect(),
-            // The LTS of a yard has this loop.
-            "arrived" if find(function).is_some() => Ok(find(function).into_iter().collect()),
-            _ => Err(Unknown::function(
-                function,
-                "an LTS",
-                "`enabled` for a label,",
-            )),
-        };
-        steps.map(Meaning::Enabled)
+    fn meanings(&self) -> Meanings<'_> {
+        let texts = || self.labels.ids().map(|it| self.labels.display(it));
+        let steps =
+            LazyCell::new(move || HashMap::<_, _>::from_iter(texts().zip((0..).map(StepId))));
+        Box::new(move |function, names, _| {
+            let step = |(index, name): (usize, &&str)| {
+                let unknown = || {
+                    Unknown::name(
+                        index,
+                        "label",
+                        name,
+                        Vec::from_iter(texts()).iter().map(|it| &**it),
+                    )
+                };
+                steps.get(*name).copied().ok_or_else(unknown)
+            };
+            let steps = match function {
+                "enabled" => names.iter().enumerate().map(step).collect(),
+                // The LTS of a yard has this loop.
+                "arrived" if steps.contains_key(function) => Ok(vec![steps[function]]),
+                _ => Err(Unknown::function(
+                    function,
+                    "an LTS",
+                    "`enabled` for a label,",
+                )),
+            };
+            steps.map(Meaning::Enabled)
+        })
     }
 }
 
 impl Formula {
     /// Returns the meaning of each state predicate, in the order of the terms.
-    pub(crate) fn atoms(&self, vocabulary: &dyn Vocabulary) -> Result<Vec<Atom>> {
-        let predicates = self.terms.iter().filter_map(|term| match &term.operator {
-            Operator::Predicate(predicate) => Some(self.atom(predicate, term.at, vocabulary)),
-            _ => None,
-        });
-        let atoms: Fallible<_> = predicates.collect();
-        atoms.map_err(|fault| fault.into_error(&self.sources))
+    pub(crate) fn atoms(
+        &self,
+        vocabulary: &dyn Vocabulary,
+        context: &Context,
+    ) -> Result<Vec<Atom>> {
+        Ok(Self::atoms_of(&[self], vocabulary, context)?.remove(0))
+    }
+
+    /// Does that for each of `formulas`.
+    pub(crate) fn atoms_of(
+        formulas: &[&Self],
+        vocabulary: &dyn Vocabulary,
+        context: &Context,
+    ) -> Result<Vec<Vec<Atom>>> {
+        let meanings = vocabulary.meanings();
+        let atoms = |formula: &&Self| {
+            let atoms = formula
+                .terms
+                .iter()
+                .filter_map(|term| match &term.operator {
+                    Operator::Predicate(predicate) => {
+                        context.stop_if_cancelled();
+                        Some(formula.atom(predicate, term.at, vocabulary, &meanings))
+                    }
+                    _ => None,
+                });
+            atoms
+                .collect::<Fallible<_>>()
+                .map_err(|fault| fault.into_error(&formula.sources))
+        };
+        formulas.iter().map(atoms).collect()
     }
 
     fn atom(
@@ -140,21 +173,14 @@ impl Formula {
         predicate: &Predicate,
         at: usize,
         vocabulary: &dyn Vocabulary,
+        meanings: &Meanings<'_>,
     ) -> Fallible<Atom> {
         let meaning = |call: &Call| {
             let names = Vec::from_iter(call.arguments.iter().map(|it| &*it.1));
-            let found = vocabulary.meaning(call.function, &names, self.id.is_some());
-            found.map_err(
-                |Unknown {
-                     argument,
-                     cause,
-                     help,
-                 }| {
-                    let fault =
-                        Fault::new(argument.map_or(call.at, |it| call.arguments[it].0), cause);
-                    help.into_iter().fold(fault, Fault::with_help)
-                },
-            )
+            meanings(call.function, &names, self.id.is_some()).map_err(|unknown| {
+                let at = unknown.argument.map_or(call.at, |it| call.arguments[it].0);
+                (unknown.help.into_iter()).fold(Fault::new(at, unknown.cause), Fault::with_help)
+            })
         };
         let mut parts = Vec::new();
         let mut limit = match predicate {

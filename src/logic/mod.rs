@@ -50,7 +50,7 @@ use crate::graph;
 use crate::lts::{Labels, Lts, Transition};
 use crate::verify::Verifier;
 pub(crate) use alphabet::LabelSet;
-pub(crate) use atoms::{Atom, Meaning, Sum, Unknown, Vocabulary, value_of};
+pub(crate) use atoms::{Atom, Meaning, Meanings, Sum, Unknown, Vocabulary, value_of};
 pub(crate) use expand::Expansion;
 pub(crate) use fault::is_limit;
 use game::Game;
@@ -59,7 +59,7 @@ pub(crate) use memory::{EXPANDING, blame};
 pub(crate) use sets::{Counterexamples, StateSets};
 use sources::{Sources, read_text};
 pub(crate) use spelling::action_formula;
-use syntax::{Language, Logic, Specification, TermId, Terms};
+use syntax::{Language, Logic, Operator, Specification, TermId, Terms};
 pub use temporal::Fairness;
 
 /// A parsed formula. It is closed and monotonic.
@@ -111,6 +111,8 @@ pub enum NoRun {
     MemoryLimit,
     /// The time limit came before a run was found.
     TimeLimit,
+    /// The automaton that would find a run passes a limit.
+    AutomatonLimit,
     /// No run was asked for.
     NotAsked,
 }
@@ -124,6 +126,7 @@ impl std::fmt::Display for NoRun {
             }
             Self::MemoryLimit => "the search for a run passed the memory limit",
             Self::TimeLimit => "the time limit came before one was found",
+            Self::AutomatonLimit => "the automaton that would find one is too large",
             Self::NotAsked => "none was asked for",
         })
     }
@@ -197,6 +200,16 @@ impl Formula {
         self.logic.is_temporal()
     }
 
+    /// Says whether the formula speaks of one state alone, and so is in all three logics.
+    fn is_predicate(&self) -> bool {
+        !self.terms.iter().any(|it| {
+            matches!(
+                it.operator,
+                Operator::Temporal(_) | Operator::Modality { .. }
+            )
+        })
+    }
+
     pub(crate) fn is_bound(&self) -> bool {
         self.logic == Logic::Bound
     }
@@ -210,7 +223,7 @@ impl Formula {
     pub(crate) fn require_evidence(&self) -> Result<()> {
         let error = Error::input("only the mu-calculus gives evidence")
             .with_help("CTL and LTL give a run instead");
-        (!self.is_temporal())
+        (!self.is_temporal() || self.is_predicate() && !self.is_bound())
             .then_some(())
             .ok_or(error.in_file(self.name()))
     }

@@ -152,7 +152,12 @@ fn parse_any(text: &str) -> Fallible<Parsed> {
         Err(fault) => fault,
     };
     for logic in [Logic::Ctl, Logic::Ltl] {
-        let further = |other: &Fault| other.at > fault.at || other.is_limit();
+        // A lone `X` with no operand is more likely the variable of a missing fixpoint.
+        let is_variable = |end: usize| {
+            text[fault.at..end].trim().len() == 1 && !text[end..].starts_with(char::is_alphabetic)
+        };
+        let further =
+            |other: &Fault| other.at > fault.at && !is_variable(other.at) || other.is_limit();
         match parse_in(logic, text) {
             Ok(parsed) => return Ok(parsed),
             Err(other) if further(&other) => fault = other,

@@ -87,38 +87,42 @@ impl Findings {
         let warnings = std::mem::take(&mut queries.warnings);
         let outcome = |(query, warnings): (usize, Vec<Error>)| {
             let entry = &self.entries[query];
-            if matches!(queries.all[query], Query::Bound(_))
-                && self.facts.is_decided(&queries, query)
-            {
-                return Outcome::Bound(*self.facts.bounds[query].start());
-            }
-            let Some(holds) = self.verdict(&queries, query) else {
-                return Outcome::Undecided(obstacle.as_ref().map(Error::duplicate));
+            let (holds, witnesses) = match (&queries.all[query], self.verdict(&queries, query)) {
+                (Query::Truth { witnesses, .. }, Some(holds)) => {
+                    (holds, &witnesses[usize::from(holds)])
+                }
+                (Query::Bound(_), _) if self.facts.is_decided(&queries, query) => {
+                    return Outcome::Bound(*self.facts.bounds[query].start());
+                }
+                (Query::Refused(error), _) => return Outcome::Undecided(Some(error.duplicate())),
+                _ => return Outcome::Undecided(obstacle.as_ref().map(Error::duplicate)),
+            };
+            let is_empty = |it: &Witness| it.run.steps.is_empty() && it.run.cycle_start.is_none();
+            let witness = match (witnesses, &entry.witness) {
+                (Err(reason), _) => Err(*reason),
+                (Ok(all), Some(one)) if all.needs_steps && is_empty(one) => {
+                    Err(NoRun::NeedsSeveralRuns)
+                }
+                (_, witness) => witness.as_ref().ok_or(no_run),
             };
             let transition = |step: StepId| Transition {
                 label: of_steps[step.index()],
                 target: StateId::default(),
             };
-            let run = entry
-                .witness
-                .as_ref()
-                .map(|Witness { run, settled_after }| {
-                    let mut run = run.clone().map(transition);
-                    let ends_in_deadlock = run
-                        .cycle_start
-                        .take_if(|it| *it == run.steps.len())
-                        .is_some();
-                    let mut run = Run::new(table, run);
-                    (run.start, run.ends_in_deadlock) = (entry.start.clone(), ends_in_deadlock);
-                    run.settled_after = *settled_after;
-                    run
-                });
-            let no_run = queries
-                .witnesses(query, holds)
-                .map_or(NoRun::NeedsSeveralRuns, |_| no_run);
+            let run = witness.ok().map(|Witness { run, settled_after }| {
+                let mut run = run.clone().map(transition);
+                let ends_in_deadlock = run
+                    .cycle_start
+                    .take_if(|it| *it == run.steps.len())
+                    .is_some();
+                let mut run = Run::new(table, run);
+                (run.start, run.ends_in_deadlock) = (entry.start.clone(), ends_in_deadlock);
+                run.settled_after = *settled_after;
+                run
+            });
             let answer = Answer {
                 holds,
-                no_run: (!holds && run.is_none()).then_some(no_run),
+                no_run: witness.err().filter(|_| !holds),
                 run,
                 start: entry.start.clone(),
                 warnings,

@@ -85,6 +85,7 @@ impl<Tokens: Fn(StateId, PlaceId) -> u64 + Sync> Listing<'_, Tokens> {
                     let most = self.graph.nodes().map(value).max().unwrap_or(0);
                     evaluator.facts.narrow(query, &(most..=most));
                 }
+                Query::Refused(_) => {}
                 Query::Truth { root, .. } => {
                     failing[query] = evaluator.decide(*root)?;
                     entries[query].holds = Some(failing[query].is_none());
@@ -174,8 +175,8 @@ impl Lts {
 }
 
 impl Checker for &Lts {
-    fn check_names(&self, formula: &Formula) -> Result<()> {
-        formula.atoms(*self).map(drop)
+    fn check_names(&self, formulas: &[&Formula], context: &Context) -> Result<()> {
+        Formula::atoms_of(formulas, *self, context).map(drop)
     }
 
     fn evaluate(
@@ -184,7 +185,7 @@ impl Checker for &Lts {
         wants_evidence: bool,
         context: &Context,
     ) -> Result<Evaluation> {
-        let atoms = formula.atoms(*self)?;
+        let atoms = formula.atoms(*self, context)?;
         let truths = self.listing().truths(&Vec::from_iter(&atoms), context)?;
         Evaluation::on_lts(self, formula, &truths, wants_evidence, context)
     }
@@ -225,8 +226,8 @@ impl Listed<'_> {
 }
 
 impl Checker for CpnChecker<'_> {
-    fn check_names(&self, formula: &Formula) -> Result<()> {
-        formula.atoms(&self.net.names()).map(drop)
+    fn check_names(&self, formulas: &[&Formula], context: &Context) -> Result<()> {
+        Formula::atoms_of(formulas, &self.net.names(), context).map(drop)
     }
 
     fn evaluate(
@@ -236,7 +237,7 @@ impl Checker for CpnChecker<'_> {
         context: &Context,
     ) -> Result<Evaluation> {
         let listed = self.listed(context)?;
-        let atoms = formula.atoms(&*listed.vocabulary)?;
+        let atoms = formula.atoms(&*listed.vocabulary, context)?;
         (listed.listing()).evaluate(formula, (&atoms, &listed.labels), wants_evidence, context)
     }
 

@@ -10,6 +10,7 @@ mod search;
 mod states;
 mod symbolic;
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::base::{Context, Error, Result};
@@ -48,8 +49,8 @@ pub struct Verifier<'m> {
 
 /// One kind of model, with what is known of its states.
 trait Checker {
-    /// Fails if a state predicate of `formula` has no meaning in the model. It explores nothing.
-    fn check_names(&self, formula: &Formula) -> Result<()>;
+    /// Fails if a state predicate of one of `formulas` has no meaning in the model. It explores nothing.
+    fn check_names(&self, formulas: &[&Formula], context: &Context) -> Result<()>;
 
     /// Evaluates a formula of the mu-calculus.
     fn evaluate(
@@ -208,30 +209,46 @@ impl<'m> Verifier<'m> {
         options: &VerifyOptions,
         context: &Context,
     ) -> Result<Vec<Decision>> {
-        formulas
-            .iter()
-            .try_for_each(|it| self.checker.check_names(it))?;
         let mut decisions = Vec::from_iter(formulas.iter().map(Decision::out_of_time));
-        let (temporal, mut others): (Vec<_>, Vec<_>) = formulas
-            .iter()
-            .enumerate()
-            .partition(|it| it.1.is_temporal());
-        others.sort_by_key(|it| options.time_limit.map(|_| it.1.size()));
+        let (temporal, mut others): (Vec<usize>, Vec<usize>) =
+            (0..formulas.len()).partition(|&it| formulas[it].is_temporal());
+        others.sort_by_key(|&it| options.time_limit.map(|_| formulas[it].size()));
+        let mut others = VecDeque::from(others);
+        let mut evaluate_others = |this: &mut Self,
+                                   decisions: &mut [Decision],
+                                   context: &Context| {
+            while let Some(&index) = others.front() {
+                decisions[index] = match this.checker.evaluate(&formulas[index], false, context) {
+                    Ok(found) => Decision::Verdict(this.describe(&formulas[index], found).into()),
+                    // An error with no place lies in the model, which may still answer other formulas.
+                    Err(error) if error.location().is_none() && !temporal.is_empty() => {
+                        Decision::undecided(&formulas[index], error)
+                    }
+                    Err(error) => return Err(error),
+                };
+                others.pop_front();
+            }
+            Ok(())
+        };
         let ending = context.in_time(options.time_limit, |context| {
-            // The mu-calculus cannot take turns with the other logics, so it is sure of half the time.
-            let share = options
-                .time_limit
-                .filter(|_| !others.is_empty())
-                .map(|it| it / 2);
-            let batch = Vec::from_iter(temporal.iter().map(|it| it.1));
-            let decide = |context: &Context| self.checker.decide(&batch, options, context);
-            let outcomes = (!batch.is_empty())
-                .then(|| context.in_time(share, decide))
-                .flatten();
-            for (&(index, formula), outcome) in temporal
+            self.checker
+                .check_names(&Vec::from_iter(formulas), context)?;
+            // The mu-calculus cannot take turns with the other logics, so it first gets half the time.
+            if let Some(limit) = options.time_limit.filter(|_| !temporal.is_empty()) {
+                context
+                    .in_time(Some(limit / 2), |context| {
+                        evaluate_others(self, &mut decisions, context)
+                    })
+                    .transpose()?;
+            }
+            let batch = Vec::from_iter(temporal.iter().map(|&it| &formulas[it]));
+            let outcomes =
+                (!batch.is_empty()).then(|| self.checker.decide(&batch, options, context));
+            for (&index, outcome) in temporal
                 .iter()
                 .zip(outcomes.transpose()?.into_iter().flatten())
             {
+                let formula = &formulas[index];
                 decisions[index] = match outcome {
                     Outcome::Evaluated(found) => {
                         Decision::Verdict(self.describe(formula, *found).into())
@@ -244,11 +261,7 @@ impl<'m> Verifier<'m> {
                     Outcome::Undecided(None) => continue,
                 };
             }
-            for (index, formula) in others {
-                let found = self.checker.evaluate(formula, false, context)?;
-                decisions[index] = Decision::Verdict(self.describe(formula, found).into());
-            }
-            Ok(())
+            evaluate_others(self, &mut decisions, context)
         });
         ending.unwrap_or(Ok(())).map(|()| decisions)
     }

@@ -22,15 +22,16 @@ struct Engines<'e, 's, S: TransitionSystem> {
     solver: Option<Solver>,
 }
 
-/// Works until all is known, or until nothing can go on. The error is then what has stopped the engines.
+/// Works until all is known, or until nothing can go on. `obstacle` then has what has stopped the engines.
 /// The engines and the search each fill their own `findings`.
 pub(super) fn decide<S: TransitionSystem>(
     explorer: &mut Explorer<'_, S>,
     queries: &Queries,
     [own, searched]: &mut [Findings; 2],
+    obstacle: &mut Option<Error>,
     wants_runs: bool,
     context: &Context,
-) -> Result<()> {
+) {
     let (system, side) = (
         explorer.system,
         &context.silent().within(context.max_memory() / 4),
@@ -44,8 +45,7 @@ pub(super) fn decide<S: TransitionSystem>(
         wants_runs,
         solver: None,
     };
-    let (mut budget, mut spent, mut obstacle): (u64, u64, Option<Error>) =
-        (budgets::FIRST_SEARCH, 0, None);
+    let (mut budget, mut spent) = (budgets::FIRST_SEARCH, 0);
     search
         .iter_mut()
         .for_each(|it| it.turn(searched, budget, side));
@@ -74,9 +74,13 @@ pub(super) fn decide<S: TransitionSystem>(
             }
         };
         if is_over {
-            return obstacle.map_or(Ok(()), Err);
+            return;
         }
-        let context = &context.reserving(search.as_ref().map_or(0, Search::bytes));
+        // The search grows meanwhile, and its evaluation takes more memory than its sample.
+        let room = search
+            .as_ref()
+            .map_or(0, |it| (4 * it.bytes() + (16 << 20)).min(side.max_memory()));
+        let context = &context.reserving(room);
         let is_needless = is_decided && engines.solver.is_some() && obstacle.is_none();
         let mut search = || {
             search
@@ -84,7 +88,10 @@ pub(super) fn decide<S: TransitionSystem>(
                 .filter(|_| !is_needless)
                 .for_each(|it| it.turn(searched, budget, side))
         };
-        let mut turn = || obstacle.is_none().then(|| engines.turn(own, context));
+        let mut turn = || {
+            let steps = obstacle.is_none().then(|| engines.turn(own, context))?;
+            steps.map_err(|error| *obstacle = Some(error)).ok()
+        };
         let steps = match rayon::current_num_threads() {
             1 => (turn(), search()).0,
             _ => rayon::in_place_scope(|scope| {
@@ -92,10 +99,6 @@ pub(super) fn decide<S: TransitionSystem>(
                 turn()
             }),
         };
-        let steps = steps.transpose().unwrap_or_else(|error| {
-            obstacle = Some(error);
-            None
-        });
         spent += steps.unwrap_or(budget);
         budget = steps.map_or(budget + budget / 2, |steps| {
             budget.max(steps / budgets::ENGINES_LEAD)

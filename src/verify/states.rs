@@ -182,7 +182,7 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
         wants_evidence: bool,
         context: &Context,
     ) -> Result<Evaluation> {
-        let atoms = formula.atoms(self.explorer.system)?;
+        let atoms = formula.atoms(self.explorer.system, context)?;
         if !atoms.is_empty() {
             require_no_grid(context)?;
         }
@@ -333,8 +333,8 @@ fn require_no_grid(context: &Context) -> Result<()> {
 }
 
 impl<S: TransitionSystem> Checker for LabelledSystem<'_, S> {
-    fn check_names(&self, formula: &Formula) -> Result<()> {
-        formula.atoms(self.explorer.system).map(drop)
+    fn check_names(&self, formulas: &[&Formula], context: &Context) -> Result<()> {
+        Formula::atoms_of(formulas, self.explorer.system, context).map(drop)
     }
 
     fn evaluate(
@@ -376,12 +376,13 @@ impl<S: TransitionSystem> Checker for LabelledSystem<'_, S> {
             is_fair,
         );
 
-        let mut findings = [(); 2].map(|()| Findings::new(&queries));
+        let (mut findings, mut obstacle) = ([(); 2].map(|()| Findings::new(&queries)), None);
         let decide = |context: &Context| {
             rounds::decide(
                 &mut self.explorer,
                 &queries,
                 &mut findings,
+                &mut obstacle,
                 !options.skips_runs,
                 context,
             )
@@ -389,8 +390,8 @@ impl<S: TransitionSystem> Checker for LabelledSystem<'_, S> {
         let ending = context.in_time(None, decide);
         let (no_run, [mut own, searched]) = (options.reason_for_no_run(ending.is_none()), findings);
         own.merge(&searched, &queries);
-        let is_sound = matches!(ending, Some(Ok(())));
-        let obstacle = ending.and_then(Result::err).map(|error| self.blame(error));
+        let is_sound = ending.is_some() && obstacle.is_none();
+        let obstacle = obstacle.map(|error| self.blame(error));
         let outcomes = own.into_outcomes(queries, of_steps, obstacle, no_run);
         self.labels = is_sound.then_some(labels);
         Ok(outcomes)

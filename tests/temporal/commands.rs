@@ -316,3 +316,67 @@ fn the_page_replays_a_witness_and_a_lasso() {
         );
     }
 }
+
+#[test]
+fn each_twin_of_the_papers_properties_has_the_verdict_in_the_manual() {
+    let page = include_str!("../../docs/ctl-and-ltl.md");
+    let section = page
+        .split("\n## ")
+        .find(|it| it.starts_with("The paper's"))
+        .unwrap();
+    let rows = Vec::from_iter(
+        section
+            .lines()
+            .filter_map(|it| it.split_once("| `'")?.1.split_once('\'')),
+    );
+    assert_eq!(rows.len(), 15);
+    for (formula, rest) in rows {
+        let (flags, verdict) = rest.split_once("` | ").unwrap();
+        let mut command = yardnet();
+        command
+            .args(["verify", "nets/oneway8.toml", formula, "--deny-warnings"])
+            .args(flags.split_whitespace());
+        let printed = stdout(&command.output().unwrap());
+        assert!(
+            printed.starts_with(&format!("{}: ", verdict.trim_end_matches(" |"))),
+            "{formula}: {printed}"
+        );
+    }
+}
+
+#[test]
+fn one_formula_past_a_limit_leaves_the_others_their_answers() {
+    let body = [place("heap", 0), transition("make", &[], &["heap"])].concat();
+    let folder = tempfile::tempdir().unwrap();
+    let large = Vec::from_iter((0..13).map(|it| format!("G tokens(heap) != {it}"))).join(" || ");
+    let mut command = yardnet();
+    command
+        .arg("verify")
+        .arg(saved(&folder, "heap.pnml", &file(&body)));
+    command.args([
+        "[true*]<true>true",
+        "--ctl",
+        "EF tokens(heap) == 3",
+        "--ltl",
+        &large,
+    ]);
+    command.args([
+        "--ctl",
+        "EF tokens(heap) > 2000000",
+        "--max-memory",
+        "20M",
+        "--time-limit",
+        "2",
+    ]);
+    let found = json(&mut command);
+    assert_eq!(column(&found, "holds"), json!([null, true, null, null]));
+    for (index, cause) in [(0, "unbounded"), (2, "unbounded"), (3, "automaton")] {
+        assert!(
+            found["results"][index]["undecided"]
+                .as_str()
+                .unwrap()
+                .contains(cause),
+            "{found}"
+        );
+    }
+}

@@ -411,6 +411,10 @@ fn nesting_and_automata_have_limits() {
             "this is nested more than",
         ),
         (
+            "G".repeat(100_000) + " true",
+            "this is nested more than 250 deep",
+        ),
+        (
             eventually(13),
             "the automaton of this formula has more than",
         ),
@@ -420,5 +424,77 @@ fn nesting_and_automata_have_limits() {
             error.kind() == ErrorKind::Limit && error.message().starts_with(cause),
             "{error}"
         );
+    }
+}
+
+#[test]
+fn long_conjunctions_of_invariants_get_their_verdicts_and_runs() {
+    let net = model("mutex.pnml", &mutex());
+    for operator in ["AG", "G", "AG EF"] {
+        let parts = (0..80).map(|it| format!("{operator} tokens(cs1) + {it} != 80"));
+        let found = try_verify(&net, &Vec::from_iter(parts).join(" && ")).unwrap();
+        assert_eq!(
+            found.answer.run.map(|it| it.labels().len()),
+            (operator != "AG EF").then_some(1)
+        );
+    }
+}
+
+#[test]
+fn an_empty_run_is_given_only_where_the_initial_state_shows_the_verdict() {
+    let net = model("mutex.pnml", &mutex());
+    for (text, has_run) in [
+        ("EF tokens(lock) == 1", true),
+        ("AG false", true),
+        ("EF false", false),
+        ("AG tokens(lock) <= 1 || EF deadlock", false),
+    ] {
+        assert_eq!(
+            try_verify(&net, text).unwrap().answer.run.is_some(),
+            has_run,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn mistakes_in_the_mu_calculus_are_not_taken_for_another_logic() {
+    for (text, cause) in [
+        ("X && [a]true", "`X` is not the variable of a `mu` or `nu`"),
+        (
+            "forall count: Nat. count < 2",
+            "a data expression must stand in `val(...)`",
+        ),
+    ] {
+        assert!(
+            Formula::parse(text, "f")
+                .unwrap_err()
+                .message()
+                .starts_with(cause),
+            "{text}"
+        );
+    }
+}
+
+/// The shuttle always blocks one of the two trains on the ring, so neither can move all the time.
+#[test]
+fn weak_fairness_is_for_each_train_of_a_ring_and_not_for_the_ring() {
+    let cyclic = |mission: &str| format!("[[train]]\ncyclic = true\nmission = [{mission}]\n");
+    let yard = model(
+        "ring.toml",
+        &["1, 2, 3, 4, 1", "3, 4, 1, 2, 3", "2, 4, 2"]
+            .map(cyclic)
+            .concat(),
+    );
+    for (fairness, holds) in [(Fairness::Weak, false), (Fairness::Strong, true)] {
+        let formula = Formula::parse("F count(1) + count(3) < 2", "f")
+            .unwrap()
+            .with_fairness(fairness)
+            .unwrap();
+        let found = yard.verifier().verify(
+            &formula,
+            &Context::default().with_engine(EngineKind::Symbolic),
+        );
+        assert_eq!(found.unwrap().answer.holds, holds);
     }
 }

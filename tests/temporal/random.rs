@@ -260,20 +260,31 @@ impl Kripke {
         }
     }
 
-    /// Returns the model that has only `run`. A finite one goes on to a state where no atom holds.
-    fn only(&self, run: &Run, states: &[usize]) -> Self {
-        let (length, last) = (states.len() - 1, states[states.len() - 1]);
-        let end = Self {
-            steps: vec![
-                Vec::from_iter((!run.ends_in_deadlock()).then(|| (String::new(), 1))),
-                Vec::new(),
-            ],
-            atoms: self
-                .atoms
-                .iter()
-                .map(|it| (String::new(), vec![it.1[last], false]))
-                .collect(),
+    /// Returns a model that starts like `state`, and then stays for ever in a state where only the atoms
+    /// hold that always do. If `is_lenient`, those of `state` hold there, which a disjunction may need.
+    fn ending(&self, state: usize, is_lenient: bool) -> Self {
+        let later = |truths: &[bool]| {
+            if is_lenient {
+                truths[state]
+            } else {
+                !truths.contains(&false)
+            }
         };
+        Self {
+            steps: vec![vec![(String::new(), 1)]; 2],
+            atoms: (self.atoms.iter())
+                .map(|it| (String::new(), vec![it.1[state], later(&it.1)]))
+                .collect(),
+        }
+    }
+
+    /// Returns the model that has only `run`, and the [`ending`](Self::ending) of a finite one.
+    fn only(&self, run: &Run, states: &[usize], is_lenient: bool) -> Self {
+        let (length, mut end) = (
+            states.len() - 1,
+            self.ending(states[states.len() - 1], is_lenient),
+        );
+        end.steps[0].retain(|_| !run.ends_in_deadlock());
         let mut only = self.along(run, states, length, &end, 0);
         if let Some(start) = run.cycle_start() {
             only.steps[length - 1][0].1 = start;
@@ -368,6 +379,7 @@ fn cases(kripke: &Kripke, seed: u64, fairness: Option<Fairness>) -> Vec<Case> {
 
 fn check_run(kripke: &Kripke, case: &Case, answer: &Answer) {
     let (text, fairness) = (&case.text, case.fairness);
+    let is_lenient = text.contains("||");
     let needs_run = match case.family {
         Family::Ltl => !case.holds,
         Family::Reachability(fails) | Family::OneRun(fails) => case.holds != fails,
@@ -375,10 +387,7 @@ fn check_run(kripke: &Kripke, case: &Case, answer: &Answer) {
     };
     let Some(run) = &answer.run else {
         // A formula that comes down to a predicate and holds needs no run.
-        let is_plain = case.holds && kripke.atoms.iter().any(|it| it.1.iter().all(|&it| it))
-            || case.holds
-                && matches!(case.family, Family::Reachability(_))
-                && kripke.satisfying(&case.naive, None)[0];
+        let is_plain = case.holds && kripke.ending(0, is_lenient).satisfying(&case.naive, None)[0];
         assert!(!needs_run || is_plain, "{text} has no run");
         return assert_eq!(answer.no_run.is_some(), !case.holds, "{text}");
     };
@@ -407,6 +416,8 @@ fn check_run(kripke: &Kripke, case: &Case, answer: &Answer) {
         assert!(is_fair, "{text}: the lasso is not fair");
     }
     match case.family {
+        // Where such a formula has the other verdict, only a predicate at its start can have a run.
+        Family::OneRun(_) if !needs_run => assert_eq!(states.len(), 1, "{text}"),
         Family::Reachability(_) => {
             let goals = kripke.satisfying(&case.naive, None);
             assert!(goals[last] && run.is_shortest(), "{text}");
@@ -415,7 +426,10 @@ fn check_run(kripke: &Kripke, case: &Case, answer: &Answer) {
         Family::Ltl | Family::OneRun(_) => {
             let is_endless = run.cycle_start().is_some() || run.ends_in_deadlock();
             assert!(
-                kripke.only(run, &states).satisfying(&case.naive, None)[0],
+                case.family == Family::Ltl && !is_endless
+                    || kripke
+                        .only(run, &states, is_lenient)
+                        .satisfying(&case.naive, None)[0],
                 "{text}: the run shows nothing"
             );
             assert!(

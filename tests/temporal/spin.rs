@@ -15,6 +15,9 @@ use super::naive::Kripke;
 use crate::support::random_yard::{RandomYard, ring_yards, seeded_yards};
 use crate::support::{seeded, stdout};
 
+/// Under `-f`, SPIN misses the runs that end in a deadlock, so this process makes a deadlock repeat.
+const IDLE: &str = "active proctype idle() { do :: timeout od }";
+
 /// Returns the atoms `at(T, E)` of a yard, each with its spelling in the Promela model.
 fn atoms(yard: &RandomYard) -> Vec<(String, String)> {
     let mut atoms = Vec::new();
@@ -76,7 +79,7 @@ fn spin_gives_the_same_verdicts() {
             )
         });
         let model = format!(
-            "{}\n{}",
+            "{}\n{IDLE}\n{}",
             model.split("\nltl ").next().unwrap(),
             String::from_iter(claims)
         );

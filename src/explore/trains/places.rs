@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use crate::explore::StepId;
-use crate::logic::{Meaning, Unknown, Vocabulary};
+use crate::logic::{Meaning, Meanings, Unknown, Vocabulary};
 use crate::net::{Net, Place, Simulation, Token, TrainId};
 use crate::petri::PlaceId;
 use crate::petri::model::{self, Link, PtNet, Transition};
@@ -136,7 +136,13 @@ impl Vocabulary for Net {
         moves.chain([None]).collect()
     }
 
-    fn meaning(&self, function: &str, names: &[&str], _: bool) -> Result<Meaning, Unknown> {
+    fn meanings(&self) -> Meanings<'_> {
+        Box::new(|function, names, _| self.meaning(function, names))
+    }
+}
+
+impl Net {
+    fn meaning(&self, function: &str, names: &[&str]) -> Result<Meaning, Unknown> {
         let claimed = |token: Token, place: Place| self.position(token).tokens(place);
         Ok(match function {
             "at" => {

@@ -47,7 +47,8 @@ impl Parser<'_> {
             let is_weak = false;
             return self.add(at, Operator::Modality { is_box, is_weak }, vec![path, body]);
         }
-        let is_variable = self.fixpoints.iter().any(|it| self.sees(&it.0));
+        let is_variable = self.fixpoints.iter().any(|it| self.sees(&it.0))
+            || self.variables.iter().any(|it| self.sees(&it.name));
         if !is_variable && let Some(term) = self.predicate()? {
             return Ok(term);
         }

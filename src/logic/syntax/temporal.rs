@@ -45,8 +45,11 @@ pub(in crate::logic) fn require_shallow(terms: &Terms, root: TermId) -> Fallible
         return Ok(());
     }
     let deep = terms.iter().find(|term| term.depth > DEEPEST);
-    let cause = format!("this is nested more than {DEEPEST} deep");
-    Err(Fault::limit(deep.map_or(0, |term| term.at), cause))
+    Err(too_deep(deep.map_or(0, |term| term.at)))
+}
+
+fn too_deep(at: usize) -> Fault {
+    Fault::limit(at, format!("this is nested more than {DEEPEST} deep"))
 }
 
 /// Adds the terms of CTL's `EX body` or `AX body`. A deadlock has no next state.
@@ -123,6 +126,7 @@ impl Parser<'_> {
             || self.sees("<>")
             || !word.is_empty() && word.as_bytes().iter().all(is_linear);
         match self.logic {
+            _ if (is_ctl || is_ltl) && word.len() > 2 * DEEPEST => Err(too_deep(at)),
             Logic::Ctl if is_ctl => self.quantified(at),
             Logic::Ltl if is_ltl => self.linear(at),
             _ if is_ctl => Err(Fault::new(

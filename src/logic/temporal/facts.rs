@@ -91,6 +91,7 @@ impl Facts {
         match queries.all[query] {
             Query::Truth { root, .. } => self.get(root, true).is_some(),
             Query::Bound(_) => self.bounds[query].start() == self.bounds[query].end(),
+            Query::Refused(_) => true,
         }
     }
 

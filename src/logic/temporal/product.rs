@@ -331,8 +331,21 @@ impl<'p> Product<'p> {
             },
         };
         let entry = moves.last().map_or(from, |it| it.target);
+        let mut cycle = self.cycle(entry, |it| part_of.get(&it) == part_of.get(&entry));
+        // The automaton may need some steps to settle, which the model already makes on its cycle.
+        let last_step = |moves: &[Move], first: Vertex| {
+            let (last, earlier) = moves.split_last()?;
+            Some((
+                self.state(earlier.last().map_or(first, |it| it.target)),
+                last.step?,
+            ))
+        };
+        while last_step(&moves, from).is_some_and(|it| Some(it) == last_step(&cycle, entry)) {
+            moves.pop();
+            cycle.rotate_right(1);
+        }
         let cycle_start = Some(moves.iter().filter_map(|it| it.step).count());
-        moves.extend(self.cycle(entry, |it| part_of.get(&it) == part_of.get(&entry)));
+        moves.extend(cycle);
         let run = Run {
             steps: moves.into_iter().filter_map(|it| it.step).collect(),
             cycle_start,

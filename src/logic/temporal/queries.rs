@@ -1,8 +1,9 @@
 //! Turns parsed formulas into questions about one model.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
-use super::{Fairness, Kind, Literal, Node, StepSet, SubformulaId, Subformulas, Tableau};
+use super::{Kind, Literal, Node, StepSet, SubformulaId, Subformulas, Tableau};
 use crate::base::{Context, Error, Result, on_deep_stack};
 use crate::explore::StepId;
 use crate::graph::Run;
@@ -10,7 +11,7 @@ use crate::logic::alphabet::Alphabet;
 use crate::logic::data::{Evaluator, Value};
 use crate::logic::fault::{DEEPEST, Fallible, Fault};
 use crate::logic::syntax::{Logic, Operator, Temporal, TermId};
-use crate::logic::{Atom, Formula, Sum, Vocabulary};
+use crate::logic::{Atom, Formula, NoRun, Sum, Vocabulary};
 use crate::lts::{LabelId, Labels};
 
 /// The formulas of one call.
@@ -28,14 +29,21 @@ pub(crate) struct Queries {
 pub(crate) enum Query {
     Truth {
         root: Literal,
-        /// These accept the runs that show the formula to be false, and those that show it to be true.
-        /// There is none where no single run can.
-        witnesses: [Option<Tableau>; 2],
+        /// These are the runs that show the formula to be false, and those that show it to be true.
+        witnesses: [Result<Witnesses, NoRun>; 2],
         /// If set, a finite run that refutes the formula goes on as a run that this accepts.
         continuation: Option<Tableau>,
     },
     /// What is the largest value of this sum?
     Bound(Sum),
+    /// The formula has passed a limit, which leaves the others of the call as they are.
+    Refused(Error),
+}
+
+pub(crate) struct Witnesses {
+    tableau: Tableau,
+    /// Whether a run of no steps shows nothing.
+    pub(crate) needs_steps: bool,
 }
 
 /// A run that explains a verdict. One that ends in a deadlock, and stays there, has an empty cycle.
@@ -61,8 +69,10 @@ impl Queries {
             actors: vocabulary.actors(),
             warnings: Vec::new(),
         };
-        for formula in formulas {
-            let atoms = formula.atoms(vocabulary)?;
+        for (formula, atoms) in formulas
+            .iter()
+            .zip(Formula::atoms_of(formulas, vocabulary, context)?)
+        {
             let depth = formula
                 .data
                 .as_ref()
@@ -109,7 +119,7 @@ impl Queries {
         let predicates = terms
             .ids()
             .filter(|&id| matches!(terms[id].operator, Operator::Predicate(_)));
-        let (first, table) = (self.subformulas.ids().count(), &mut self.subformulas);
+        let table = &mut self.subformulas;
         let atoms = predicates
             .zip(atoms)
             .map(|(id, atom)| (id, table.atom(atom)))
@@ -126,60 +136,86 @@ impl Queries {
         let warnings = unmatched.transpose()?.into_iter().flatten();
         (self.warnings).push(warnings.map(|it| it.into_error(&formula.sources)).collect());
 
-        let table = &mut self.subformulas;
-        let root = !table.exists(!path?, fairness);
-        let tableau = |table: &Subformulas, path: Literal, fairness: Option<Fairness>| {
-            let tableau = Tableau::new(table, path, fairness, context);
-            tableau.map_err(|cause| Fault::limit(terms[formula.root].at, cause))
-        };
-        for id in table.ids().skip(first) {
-            if let Node::Exists(path, fairness) = table[id] {
-                self.tableaux.insert(id, tableau(table, path, fairness)?);
-            }
-        }
-        let paths = [!root, root].map(|it| table.along_one_run(it));
-        let is_invariant =
-            (table.as_finally(paths[0])).is_some_and(|it| table.kind(it) == Kind::Predicate);
-        let is_plain = terms.iter().all(|it| {
-            !matches!(
-                it.operator,
-                Operator::Temporal(_) | Operator::Modality { .. }
-            )
+        let root = !self.subformulas.exists(!path?, fairness);
+        let query = self.query(formula, root, context).unwrap_or_else(|cause| {
+            Query::Refused(Fault::limit(terms[formula.root].at, cause).into_error(&formula.sources))
         });
-        let is_endless = formula.logic == Logic::Ltl && !is_invariant && !is_plain;
-        let witness = |holds: bool| match table.kind(paths[usize::from(holds)]) {
-            Kind::Predicate if holds => Ok(None),
-            Kind::State => Ok(None),
-            _ => tableau(table, paths[usize::from(holds)], fairness).map(Some),
-        };
-        self.all.push(Query::Truth {
-            root,
-            witnesses: [witness(false)?, witness(true)?],
-            continuation: is_endless.then(|| Tableau::of_all_runs(fairness)),
-        });
+        self.all.push(query);
         Ok(())
     }
 
-    /// Returns the formula of a query, unless that asks for a bound.
+    /// Makes the automata of a formula. It fails with the cause if one that the verdict needs is too large.
+    fn query(
+        &mut self,
+        formula: &Formula,
+        root: Literal,
+        context: &Context,
+    ) -> Result<Query, String> {
+        let (table, fairness) = (&mut self.subformulas, formula.fairness);
+        for id in table.parts_of([root]) {
+            if let (&Node::Exists(path, fairness), Entry::Vacant(entry)) =
+                (&table[id], self.tableaux.entry(id))
+            {
+                entry.insert(Tableau::new(table, path, fairness, context)?);
+            }
+        }
+        let paths = [!root, root].map(|it| table.along_one_run(it));
+        let is_invariant = match table.as_finally(paths[0]) {
+            Some(goal) => table.kind(goal) == Kind::Predicate,
+            None => {
+                root == !Literal::TRUE
+                    && formula.terms[formula.root].operator
+                        == Operator::Temporal(Temporal::Globally)
+            }
+        };
+        let is_endless = formula.logic == Logic::Ltl && !is_invariant && !formula.is_predicate();
+        // A formula that simplifies to `false` may have asked for some run, and then no run refutes it.
+        let is_refutable = root != !Literal::TRUE
+            || formula.logic == Logic::Ltl
+            || formula.is_predicate()
+            || speaks_of_all_runs(formula, formula.root, true);
+        let witnesses = [false, true].map(|holds| {
+            let path = paths[usize::from(holds)];
+            let is_shown = match table.kind(path) {
+                Kind::Predicate => !holds && is_refutable,
+                kind => kind == Kind::Path,
+            };
+            is_shown.then_some(()).ok_or(NoRun::NeedsSeveralRuns)?;
+            let tableau = Tableau::new(table, path, fairness, context).map_err(|_| NoRun::AutomatonLimit)?;
+            // Of a disjunction, only some parts may have a run. The others would give an empty one.
+            let is_mixed = matches!(&table[path.id], Node::And(parts) if path.is_negated && parts.iter().any(|&it| table.kind(it) == Kind::State));
+            Ok(Witnesses { tableau, needs_steps: is_mixed })
+        });
+        Ok(Query::Truth {
+            root,
+            witnesses,
+            continuation: is_endless.then(|| Tableau::of_all_runs(fairness)),
+        })
+    }
+
+    /// Returns the formula of a query, if it asks for a verdict.
     pub(crate) fn root(&self, query: usize) -> Option<Literal> {
         match self.all[query] {
             Query::Truth { root, .. } => Some(root),
-            Query::Bound(_) => None,
+            _ => None,
         }
     }
 
     /// Returns the automaton for the runs that show the verdict `holds` of a query, if one run can.
     pub(crate) fn witnesses(&self, query: usize, holds: bool) -> Option<&Tableau> {
         match &self.all[query] {
-            Query::Truth { witnesses, .. } => witnesses[usize::from(holds)].as_ref(),
-            Query::Bound(_) => None,
+            Query::Truth { witnesses, .. } => witnesses[usize::from(holds)]
+                .as_ref()
+                .ok()
+                .map(|it| &it.tableau),
+            _ => None,
         }
     }
 
     pub(crate) fn continuation(&self, query: usize) -> Option<&Tableau> {
         match &self.all[query] {
             Query::Truth { continuation, .. } => continuation.as_ref(),
-            Query::Bound(_) => None,
+            _ => None,
         }
     }
 
@@ -196,6 +232,19 @@ impl Queries {
             _ => None,
         };
         parts.into_iter().filter_map(atom).collect()
+    }
+}
+
+/// Says whether one of the outermost quantifiers of a term speaks of all runs, once the negations are
+/// pushed in. `is_positive` says that the term lies under an even number of them.
+fn speaks_of_all_runs(formula: &Formula, id: TermId, is_positive: bool) -> bool {
+    let term = &formula.terms[id];
+    let is_flipping = matches!(term.operator, Operator::Not | Operator::Implies);
+    match term.operator {
+        Operator::Temporal(quantifier) => (quantifier == Temporal::Forall) == is_positive,
+        _ => (term.operands.iter().enumerate()).any(|(index, &it)| {
+            speaks_of_all_runs(formula, it, is_positive != (is_flipping && index == 0))
+        }),
     }
 }
 

@@ -203,6 +203,14 @@ impl Subformulas {
                 _ => operands.push(part),
             }
         }
+        // `G a && G b` is `G (a && b)`, whose negation needs one eventuality however many parts it has.
+        let goals = Vec::from_iter(operands.iter().filter_map(|&it| self.as_finally(!it)));
+        if goals.len() > 1 {
+            operands.retain(|&it| self.as_finally(!it).is_none());
+            let any = self.or(goals);
+            let never = !self.until(Literal::TRUE, any);
+            operands.push(never);
+        }
         operands.sort_unstable();
         operands.dedup();
         if operands.contains(&!Literal::TRUE) || operands.windows(2).any(|it| it[0].id == it[1].id)

@@ -3,7 +3,7 @@
 use super::CpnNet;
 use super::firing::size;
 use crate::base::{Context, Result};
-use crate::logic::{Meaning, Unknown, Vocabulary};
+use crate::logic::{Meanings, Vocabulary};
 use crate::lts::{Relabelling, StateId};
 use crate::petri::PlaceId;
 use crate::petri::vocabulary::Nodes;
@@ -21,30 +21,18 @@ impl Vocabulary for Bindings<'_> {
         self.transitions.iter().copied().map(Some).collect()
     }
 
-    fn meaning(
-        &self,
-        function: &str,
-        names: &[&str],
-        prefers_ids: bool,
-    ) -> Result<Meaning, Unknown> {
-        let CpnNet {
-            places,
-            transitions,
-            ..
-        } = self.net;
-        Nodes::meaning(function, names, prefers_ids, |is_place| match is_place {
-            true => Nodes {
-                names: places.iter().map(|it| &*it.name).collect(),
-                ids: &[],
-                expanded: places.iter().map(|it| &*it.name).zip(0..).collect(),
-            },
-            false => Nodes {
-                names: transitions.iter().map(|it| &*it.name).collect(),
-                ids: &[],
-                expanded: (self.transitions.iter())
-                    .map(|&it| (&*transitions[it as usize].name, it as usize))
-                    .collect(),
-            },
+    fn meanings(&self) -> Meanings<'_> {
+        let (places, transitions) = (
+            self.net.places.iter().map(|it| &it.name),
+            &self.net.transitions,
+        );
+        let bindings = self
+            .transitions
+            .iter()
+            .map(|&it| (&transitions[it as usize].name, it));
+        Nodes::meanings(move |is_place| match is_place {
+            true => Nodes::new(places.clone(), &[], places.clone().zip(0..)),
+            false => Nodes::new(transitions.iter().map(|it| &it.name), &[], bindings.clone()),
         })
     }
 }

@@ -179,7 +179,7 @@ impl<'s> Search<'s> {
     fn sum(&self, query: usize) -> &'s Sum {
         match &self.queries.all[query] {
             Query::Bound(sum) => sum,
-            Query::Truth { .. } => unreachable!("the target is a bound"),
+            _ => unreachable!("the target is a bound"),
         }
     }
 
@@ -269,7 +269,12 @@ impl<'s> Search<'s> {
                     .and_modify(|it| *it += 1)
                     .or_default();
                 let mut marking = self.sample.marking(state);
-                let walk = self.walker.walk(route, &marking, *number, limit, context);
+                // All of a walk may join the sample, and must then fit beside it.
+                let (bytes, room) = (self.sample.bytes(), context.max_memory() / 2);
+                let longest = room.saturating_sub(bytes) / (128 + bytes / self.sample.len() as u64);
+                let walk = self
+                    .walker
+                    .walk(route, &marking, *number, [longest, limit], context);
                 if let Target::Bound(query) = target {
                     let steps = &walk.steps[..walk.nearest];
                     steps

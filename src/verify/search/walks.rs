@@ -91,13 +91,14 @@ impl<'n> Walker<'n> {
         edges.get(self.below(edges.len())).copied()
     }
 
-    /// Takes the walk with this `number` from `marking`. It stops early once its work has passed `limit`.
+    /// Takes the walk with this `number` from `marking`. It stops early after `most_steps`, or once its
+    /// work has passed `limit`.
     pub(super) fn walk(
         &mut self,
         route: &Route<'_>,
         marking: &[u64],
         number: u32,
-        limit: u64,
+        [most_steps, limit]: [u64; 2],
         context: &Context,
     ) -> Walk {
         let seed = u64::from(self.random.rand_u32()) << 32;
@@ -119,6 +120,7 @@ impl<'n> Walker<'n> {
         };
         let longest = (SHORTEST_WALK << number.trailing_ones())
             + firings.iter().map(|&it| it as usize).sum::<usize>();
+        let longest = longest.min(most_steps as usize);
         self.work += self.now.go_to(marking) / 2 + firings.len() as u64 / 8 + 64;
         let mut walk = Walk {
             steps: Vec::new(),

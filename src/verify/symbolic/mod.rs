@@ -212,6 +212,7 @@ impl Evaluation<'_> {
         let table = &self.queries.subformulas;
         let root = match &self.queries.all[query] {
             Query::Truth { root, .. } => *root,
+            Query::Refused(_) => return Ok(()),
             Query::Bound(sum) => {
                 let (terms, sets) = (self.space.terms(sum), &mut self.space.diagrams().sets);
                 let most = sets.diagram(&sets.states())?.largest_of(&terms);
