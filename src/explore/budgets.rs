@@ -237,6 +237,9 @@ pub(crate) fn before_explaining(is_yard: bool) -> u64 {
     if is_yard { 1 << 28 } else { 1 << 25 }
 }
 
+/// A long lasso of the search is worth only this many steps, some tenths of a second, to find a shorter one.
+pub(crate) const SHORTER_LASSO: Budget = Budget(1 << 21);
+
 /// Each stretch of a lasso is a shortest one if that is found in this many steps.
 pub(crate) const STRETCH: Budget = Budget(1 << 18);
 

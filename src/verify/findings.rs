@@ -35,13 +35,16 @@ pub(super) enum Outcome {
 }
 
 impl Entry {
+    /// Keeps the better witness. A final one is best, and a lasso is better than a trace that is no shortest.
     pub(super) fn offer(&mut self, witness: Option<Witness>, is_final: bool) {
-        let length = |it: &Option<Witness>| it.as_ref().map_or(usize::MAX, |it| it.run.steps.len());
-        if !self.is_explained
-            && witness.is_some()
-            && (is_final || length(&witness) < length(&self.witness))
+        let cost = |Witness { run, .. }: &Witness| (run.cycle_start.is_none(), run.steps.len());
+        if let Some(new) = witness.filter(|_| !self.is_explained)
+            && self
+                .witness
+                .as_ref()
+                .is_none_or(|old| is_final || cost(&new) < cost(old))
         {
-            self.witness = witness;
+            self.witness = Some(new);
         }
         self.is_explained |= is_final;
     }

@@ -58,20 +58,22 @@ pub(super) fn decide<S: TransitionSystem>(
         } else {
             Vec::new()
         };
-        let has_runs = unexplained
+        // Once the verdicts are known, the states are worth only so much work for the sake of better runs.
+        let patience = unexplained
             .iter()
-            .all(|it| own.entries[it.0].witness.is_some());
-        let is_over = match obstacle {
-            _ if is_decided && unexplained.is_empty() => true,
-            Some(_) if search.is_none() => true,
-            Some(_) if is_decided => spent > budgets::LAST_SEARCH / 16,
-            Some(_) => spent > budgets::LAST_SEARCH && context.time_left().is_none(),
-            None => {
-                is_decided
-                    && has_runs
-                    && engines.solver.is_none()
-                    && spent > budgets::before_explaining(system.as_yard().is_some())
+            .map(|it| match &own.entries[it.0].witness {
+                None if obstacle.is_none() => u64::MAX,
+                Some(known) if known.run.cycle_start.is_some() => budgets::SHORTER_LASSO.0,
+                _ if obstacle.is_some() => budgets::LAST_SEARCH / 16,
+                _ => budgets::before_explaining(system.as_yard().is_some()),
+            });
+        let is_over = match patience.max() {
+            _ if obstacle.is_some() && search.is_none() => true,
+            _ if !is_decided => {
+                obstacle.is_some() && spent > budgets::LAST_SEARCH && context.time_left().is_none()
             }
+            Some(patience) => spent > patience && (engines.solver.is_none() || obstacle.is_some()),
+            None => true,
         };
         if is_over {
             return;

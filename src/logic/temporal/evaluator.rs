@@ -14,6 +14,9 @@ use crate::base::{Context, Result};
 use crate::graph::{Adjacency, Run};
 use crate::lts::{StateId, Transition};
 
+/// A lasso of this many steps is easy to read, so no shorter one is looked for.
+const SHORT_LASSO: usize = 24;
+
 /// Listed states, with what holds in them.
 pub(crate) struct Kripke<'g> {
     /// Each state has a transition for each enabled step, whose label is the number of that step. Its
@@ -147,8 +150,8 @@ impl<'e> Evaluator<'e> {
         Product::new(self, tableau, &guards, is_optimistic)
     }
 
-    /// Looks for a run from `start` that shows the verdict `holds` of a query. The flag says that more
-    /// states would give no better one.
+    /// Looks for a run from `start` that shows the verdict `holds` of a query. The flag says that no
+    /// better one need be looked for.
     pub(crate) fn witness(
         &mut self,
         query: usize,
@@ -161,30 +164,18 @@ impl<'e> Evaluator<'e> {
         let Some((mut run, end)) = self.product(tableau, false)?.run(start)? else {
             return Ok(None);
         };
+        let (is_complete, mut settled_after) = (self.kripke.is_complete, None);
         if let (Some(continuation), None) = (self.queries.continuation(query), run.cycle_start) {
             let rest = self.product(continuation, false)?.run(end)?.map(|it| it.0);
-            run.is_shortest &= self.kripke.is_complete;
-            let settled_after = rest.as_ref().map(|_| run.steps.len());
-            let run = rest.into_iter().fold(run, Run::followed_by);
-            return Ok(Some((
-                Witness { run, settled_after },
-                settled_after.is_some(),
-            )));
-        }
-        let mut is_final = self.kripke.is_complete;
-        if !is_final {
+            run.is_shortest &= is_complete;
+            settled_after = rest.as_ref().map(|_| run.steps.len());
+            run = rest.into_iter().fold(run, Run::followed_by);
+        } else if run.is_shortest && !is_complete {
             let possible = self.product(tableau, true)?.trace(start);
-            let is_none_shorter =
-                |(shortest, _): (Run<_>, _)| shortest.steps.len() >= run.steps.len();
-            run.is_shortest &= possible.is_none_or(is_none_shorter);
-            is_final = run.is_shortest || run.cycle_start.is_some();
+            run.is_shortest = possible.is_none_or(|it| it.0.steps.len() >= run.steps.len());
         }
-        Ok(Some((
-            Witness {
-                run,
-                settled_after: None,
-            },
-            is_final,
-        )))
+        let is_short_lasso = run.cycle_start.is_some() && run.steps.len() <= SHORT_LASSO;
+        let is_final = is_complete || run.is_shortest || is_short_lasso;
+        Ok(Some((Witness { run, settled_after }, is_final)))
     }
 }

@@ -190,13 +190,15 @@ impl Solver {
             let patience = entries[query]
                 .witness
                 .as_ref()
-                .map(|_| budgets::better_run(diagrams.explored_steps));
+                .map(|it| match it.run.cycle_start {
+                    Some(_) => budgets::SHORTER_LASSO,
+                    None => budgets::better_run(diagrams.explored_steps),
+                });
             diagrams.sets.cap(patience.unwrap_or(Budget::UNLIMITED));
             let witness = evaluation.witness(query, holds, net).ok().flatten();
             evaluation.space.diagrams().sets.cap(Budget::UNLIMITED);
-            // A run that the search has found is better than a longer one that is no shortest either.
-            let is_better = |it: &Witness| it.run.is_shortest || it.run.cycle_start.is_some();
-            entries[query].offer(witness.clone(), witness.as_ref().is_some_and(is_better));
+            let is_shortest = witness.as_ref().is_some_and(|it| it.run.is_shortest);
+            entries[query].offer(witness, is_shortest);
             entries[query].is_explained = true;
         }
         match failure {
