@@ -240,6 +240,10 @@ pub(crate) fn before_explaining(is_yard: bool) -> u64 {
 /// A long lasso of the search is worth only this many steps, some tenths of a second, to find a shorter one.
 pub(crate) const SHORTER_LASSO: Budget = Budget(1 << 21);
 
+/// A net of CPN Tools has no such search, so formulas are first tried on this many of its markings. Each
+/// try starts anew, which wastes little at this rate of growth.
+pub(crate) const FIRST_MARKINGS: [u64; 3] = [1 << 9, 1 << 13, 1 << 17];
+
 /// Each stretch of a lasso is a shortest one if that is found in this many steps.
 pub(crate) const STRETCH: Budget = Budget(1 << 18);
 

@@ -210,6 +210,16 @@ impl Formula {
         })
     }
 
+    /// Says whether a formula of CTL or LTL asks for an action, and not just for any step.
+    pub(crate) fn has_actions(&self) -> bool {
+        let steps = self
+            .terms
+            .iter()
+            .filter(|it| matches!(it.operator, Operator::Modality { .. }));
+        let mut actions = steps.map(|it| &self.terms[it.operands[0]].operator);
+        actions.any(|it| *it != Operator::Literal(data::Value::Bool(true)))
+    }
+
     pub(crate) fn is_bound(&self) -> bool {
         self.logic == Logic::Bound
     }

@@ -8,15 +8,15 @@ use super::findings::{Findings, Outcome};
 use super::states::Evaluation;
 use super::{Checker, VerifyOptions};
 use crate::base::{Context, Result};
-use crate::explore::{StepId, StepLabels};
-use crate::graph::Adjacency;
+use crate::explore::{StepId, StepLabels, budgets};
+use crate::graph::{Adjacency, Id};
 use crate::logic::temporal::{Evaluator, Kripke, Queries, Query};
 use crate::logic::{Atom, Formula, Vocabulary, value_of};
 use crate::lts::{LabelId, Labels, Lts, Relabelling, StateId, Transition};
 use crate::petri::PlaceId;
 use crate::petri::cpn::CpnNet;
 
-/// All the states of a net of CPN Tools.
+/// The states of a net of CPN Tools.
 pub(crate) struct Listed<'n> {
     /// The label of a transition is the number of its step.
     pub(crate) graph: Adjacency<StateId, Transition>,
@@ -25,7 +25,7 @@ pub(crate) struct Listed<'n> {
     pub(crate) tokens: Box<dyn Fn(StateId, PlaceId) -> u64 + Sync + 'n>,
 }
 
-/// All the states of a model, in the form that formulas need.
+/// The states of a model, in the form that formulas need. Only CTL and LTL can do with some of them.
 pub(super) struct Listing<'l, Tokens> {
     /// The label of a transition is the number of its step.
     pub(super) graph: &'l Adjacency<StateId, Transition>,
@@ -47,7 +47,7 @@ impl<Tokens: Fn(StateId, PlaceId) -> u64 + Sync> Listing<'_, Tokens> {
         Ok(atoms.par_iter().map(truths).collect())
     }
 
-    /// Decides all the queries, the smallest first, and then finds their runs.
+    /// Decides the queries, the smallest first, and then finds their runs.
     pub(super) fn decide(
         &self,
         queries: &Queries,
@@ -67,9 +67,14 @@ impl<Tokens: Fn(StateId, PlaceId) -> u64 + Sync> Listing<'_, Tokens> {
         let starts = self
             .lts
             .map_or(vec![StateId(0)], |lts| lts.initial_states().collect());
+        let is_complete = self
+            .graph
+            .all_edges()
+            .iter()
+            .all(|it| it.target != StateId::NONE);
         let kripke = Kripke {
             graph: self.graph,
-            is_complete: true,
+            is_complete,
             starts: starts.clone(),
             atoms: &atoms,
         };
@@ -83,12 +88,14 @@ impl<Tokens: Fn(StateId, PlaceId) -> u64 + Sync> Listing<'_, Tokens> {
                 Query::Bound(sum) => {
                     let value = |state| value_of(sum, |place| (self.tokens)(state, place)) as u64;
                     let most = self.graph.nodes().map(value).max().unwrap_or(0);
-                    evaluator.facts.narrow(query, &(most..=most));
+                    evaluator
+                        .facts
+                        .narrow(query, &(most..=if is_complete { most } else { u64::MAX }));
                 }
                 Query::Refused(_) => {}
                 Query::Truth { root, .. } => {
                     failing[query] = evaluator.decide(*root)?;
-                    entries[query].holds = Some(failing[query].is_none());
+                    entries[query].holds = is_complete.then_some(failing[query].is_none());
                     let named = failing[query].zip(self.lts).filter(|_| starts.len() > 1);
                     entries[query].start =
                         named.map(|(state, lts)| lts.state_names().name(state).into_owned());
@@ -213,7 +220,7 @@ impl<'n> CpnChecker<'n> {
     fn listed(&mut self, context: &Context) -> Result<&Listed<'n>> {
         Ok(match &mut self.listed {
             Some(listed) => listed,
-            none => none.insert(self.net.listed(self.relabelling, context)?),
+            none => none.insert(self.net.listed(None, self.relabelling, context)?),
         })
     }
 }
@@ -247,8 +254,44 @@ impl Checker for CpnChecker<'_> {
         options: &VerifyOptions,
         context: &Context,
     ) -> Result<Vec<Outcome>> {
-        let listed = self.listed(context)?;
-        let labels = (&listed.labels.table, &listed.labels.of_steps[..]);
-        (listed.listing()).outcomes(formulas, &*listed.vocabulary, labels, options, context)
+        let mut outcomes = Vec::from_iter(formulas.iter().map(|_| Outcome::Undecided(None)));
+        // The first markings may be enough. Their labels are not all, so an action must wait for the rest.
+        let sizes = budgets::FIRST_MARKINGS.map(Some).into_iter();
+        for most in sizes
+            .filter(|_| self.listed.is_none())
+            .chain([None])
+            .collect::<Vec<_>>()
+        {
+            let is_open = |&index: &usize| {
+                matches!(outcomes[index], Outcome::Undecided(_))
+                    && (most.is_none() || !formulas[index].has_actions())
+            };
+            let open = Vec::from_iter((0..formulas.len()).filter(is_open));
+            let some = Vec::from_iter(open.iter().map(|&index| formulas[index]));
+            let decide = |listed: &Listed<'_>| {
+                let labels = (&listed.labels.table, &listed.labels.of_steps[..]);
+                (listed.listing()).outcomes(&some, &*listed.vocabulary, labels, options, context)
+            };
+            let attempt = |context: &Context| match most {
+                _ if open.is_empty() => Ok(Vec::new()),
+                Some(_) => self
+                    .net
+                    .listed(most, self.relabelling, &context.silent())
+                    .map_or(Ok(Vec::new()), |it| decide(&it)),
+                None => match self.listed(context) {
+                    // An inscription that fails has its place, and is a fault of the net.
+                    Err(error) if error.location().is_none() => Ok(open
+                        .iter()
+                        .map(|_| Outcome::Undecided(Some(error.duplicate())))
+                        .collect()),
+                    listed => decide(listed?),
+                },
+            };
+            let found = context.in_time(None, attempt).transpose()?;
+            for (&index, outcome) in open.iter().zip(found.into_iter().flatten()) {
+                outcomes[index] = outcome;
+            }
+        }
+        Ok(outcomes)
     }
 }

@@ -498,3 +498,42 @@ fn weak_fairness_is_for_each_train_of_a_ring_and_not_for_the_ring() {
         assert_eq!(found.unwrap().answer.holds, holds);
     }
 }
+
+#[test]
+fn an_unbounded_net_of_cpn_tools_gets_what_its_first_markings_settle() {
+    let nodes = [
+        cpn::place("Heap", "INT", ""),
+        cpn::place("Stage", "INT", "0"),
+        cpn::transition("Make", &["PtoT Stage: n", "TtoP Stage: n", "TtoP Heap: 1"]),
+        cpn::transition(
+            "Go",
+            &[
+                "PtoT Stage: n",
+                "TtoP Stage: n + 1",
+                "PtoT Heap: 600`1",
+                "cond: n = 0",
+            ],
+        ),
+    ];
+    let model = cpn::open(&cpn::net(&cpn::var("n", "INT"), &nodes)).unwrap();
+    assert_verdicts(
+        &model,
+        &[
+            "EF tokens(Heap) == 3",
+            "?AG !enabled(Go)",
+            "AX AX tokens(Heap) == 2",
+        ],
+    );
+    let run = try_verify(&model, "EF enabled(Go)")
+        .unwrap()
+        .answer
+        .run
+        .unwrap();
+    assert!(run.is_shortest() && run.labels().len() == 600);
+    assert!(
+        try_verify(&model, "AG EF tokens(Heap) > 0")
+            .unwrap_err()
+            .message()
+            .contains("unbounded")
+    );
+}

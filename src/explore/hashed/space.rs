@@ -5,7 +5,7 @@ use super::rules::{EventId, Rules, Successors, by_width, width};
 use super::store::hash;
 use crate::base::words::counted;
 use crate::base::{Context, Result};
-use crate::graph::{Adjacency, Component, Components, Progress};
+use crate::graph::{Adjacency, Component, Components, Id, Progress};
 use crate::lts::{LabelId, StateId, Transition, require_ids, size_in_words};
 
 /// The markings that a search has met. A state further from the initial one, which is 0, has a larger
@@ -92,9 +92,13 @@ impl<R: Rules> Space<R> {
         Components::try_search(count, [StateId(0)], successors, |it| Ok(marks(it)), report)
     }
 
-    /// Stores the transitions, each with the number of its event as its label.
+    /// Stores the expanded states and their transitions, each with the number of its event as its label. One
+    /// that leads to another state has the target [`NONE`](Id::NONE).
     pub(crate) fn event_graph(&self, context: &Context) -> Result<Adjacency<StateId, Transition>> {
-        let (states, transitions) = (self.state_count(), self.transition_count());
+        let (states, transitions) = (
+            self.exploration.tally.states as u64,
+            self.transition_count(),
+        );
         require_ids(states, transitions)?;
         let what = || format!("an LTS of {}", size_in_words(states, transitions));
         context.require(self.bytes() + 4 * states + 8 * transitions, what)?;
@@ -107,7 +111,11 @@ impl<R: Rules> Space<R> {
                 move |state, row: &mut Vec<Transition>| {
                     let transition = |&(EventId(label), target): &_| Transition {
                         label: LabelId(label),
-                        target,
+                        target: if self.is_expanded(target) {
+                            target
+                        } else {
+                            StateId::NONE
+                        },
                     };
                     row.extend(walker.outgoing(state).iter().map(transition));
                 }

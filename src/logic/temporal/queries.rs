@@ -99,12 +99,9 @@ impl Queries {
             return Ok(());
         }
         // Indexing the labels of a large net takes time, and most formulas name no action.
-        let is_step = |id: TermId| matches!(terms[id].operator, Operator::Modality { .. });
-        let is_any = |id: TermId| terms[id].operator == Operator::Literal(Value::Bool(true));
-        let has_actions = terms
-            .ids()
-            .any(|id| is_step(id) && !is_any(terms[id].operands[0]));
-        let alphabet = has_actions.then(|| Alphabet::new(labels, formula));
+        let alphabet = formula
+            .has_actions()
+            .then(|| Alphabet::new(labels, formula));
         let evaluator = || {
             alphabet
                 .as_ref()

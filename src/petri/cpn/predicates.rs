@@ -4,7 +4,7 @@ use super::CpnNet;
 use super::firing::size;
 use crate::base::{Context, Result};
 use crate::logic::{Meanings, Vocabulary};
-use crate::lts::{Relabelling, StateId};
+use crate::lts::{LabelId, Relabelling, StateId};
 use crate::petri::PlaceId;
 use crate::petri::vocabulary::Nodes;
 use crate::verify::Listed;
@@ -47,18 +47,26 @@ impl CpnNet {
         }
     }
 
+    /// Lists all the markings, or about the `most` that are nearest to the start.
     pub(crate) fn listed(
         &self,
+        most: Option<u64>,
         relabelling: &Relabelling,
         context: &Context,
     ) -> Result<Listed<'_>> {
-        let space = self.markings(false, context)?;
-        let (graph, labels) = (
+        let space = most.map_or_else(
+            || self.markings(false, context),
+            |most| self.first_markings(most, context),
+        )?;
+        let (graph, mut labels) = (
             space.event_graph(context)?,
             self.labels(&space, relabelling, context)?,
         );
         let tables = space.rules.tables();
-        let transitions = tables.events.iter().map(|it| it.transition).collect();
+        // Each transition gets one more step, for the bindings that the search has not met.
+        let unmet = 0..self.transitions.len() as u32;
+        let transitions = Vec::from_iter(tables.events.iter().map(|it| it.transition).chain(unmet));
+        labels.of_steps.resize(transitions.len(), LabelId::HIDDEN);
         let sizes = tables.places.iter().map(|place| {
             Vec::from_iter(
                 (0..place.multisets.len() as u32).map(|it| size(place.multisets.get(it))),

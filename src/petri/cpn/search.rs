@@ -32,7 +32,7 @@ impl CpnNet {
             .map_err(|error| error.in_file(&self.file))
     }
 
-    fn explore(&self, stops_at_deadlock: bool, context: &Context) -> Result<Search<'_>> {
+    fn start(&self, context: &Context) -> Result<Space<Firing<'_>>> {
         if let Some(engine) = context.engine().filter(|&it| it != EngineKind::Hashed) {
             return Err(declined(
                 engine,
@@ -42,12 +42,27 @@ impl CpnNet {
         let (firing, initial) = Firing::new(self)?;
         let mut packed = vec![0; firing.packing.words];
         firing.packing.pack(initial, &mut packed);
-        let (mut space, mut watch) = (
-            Exploration::new(&packed, context).finish(firing),
-            Watch::default(),
-        );
+        Ok(Exploration::new(&packed, context).finish(firing))
+    }
+
+    /// Lists about the `most` markings that are nearest to the start, whether or not the net is bounded.
+    pub(super) fn first_markings(&self, most: u64, context: &Context) -> Result<Space<Firing<'_>>> {
+        let mut space = self.start(context)?;
+        while !space.is_complete() && space.state_count() <= most {
+            if let Outcome::Fault(Stop::Failed(error)) = advance(&mut space, most, context)? {
+                return Err(error);
+            }
+        }
+        space.rules.tables().next_pause = u64::MAX;
+        Ok(space)
+    }
+
+    fn explore(&self, stops_at_deadlock: bool, context: &Context) -> Result<Search<'_>> {
+        let (mut space, mut watch) = (self.start(context)?, Watch::default());
         let unbounded = loop {
-            match advance(&mut space, context).map_err(|error| watch.explain(error, &space))? {
+            match advance(&mut space, u64::MAX, context)
+                .map_err(|error| watch.explain(error, &space))?
+            {
                 Outcome::Complete => break None,
                 Outcome::Fault(Stop::Failed(error)) => return Err(with_run(error, &space)),
                 _ if stops_at_deadlock && space.deadlock_count() > 0 => break None,
@@ -164,8 +179,8 @@ fn state_labels(space: &Space<Firing<'_>>, context: &Context) -> Result<StateLab
     StateLabels::new(parameters.collect(), &Vec::from_iter(numbers), text)
 }
 
-/// Goes on until the next pause, and widens the markings on the way where that is needed.
-fn advance(space: &mut Space<Firing<'_>>, context: &Context) -> Result<Outcome<Stop>> {
+/// Goes on until the next pause, or past the `most` markings, and widens them on the way where that is needed.
+fn advance(space: &mut Space<Firing<'_>>, most: u64, context: &Context) -> Result<Outcome<Stop>> {
     let (steps, bytes) = {
         let tables = space.rules.tables();
         (tables.steps(), tables.bytes())
@@ -179,7 +194,7 @@ fn advance(space: &mut Space<Firing<'_>>, context: &Context) -> Result<Outcome<S
     })?;
     let context = &context.reserving(bytes);
     loop {
-        let outcome = space.exploration.run(&space.rules, u64::MAX, context)?;
+        let outcome = space.exploration.run(&space.rules, most, context)?;
         if !matches!(outcome, Outcome::Fault(Stop::Narrow)) {
             return Ok(outcome);
         }
