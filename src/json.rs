@@ -18,10 +18,10 @@ use crate::logic::Run;
 use crate::lts::LabelId;
 use crate::model::{ModelComparison, WitnessRun};
 use crate::net::Endpoint;
-use crate::petri::{Analysis, Unbounded};
+use crate::petri::{Analysis, Invariants, Structure, Unbounded};
 use crate::reduce::{Comparison, Quotient, Witness};
 use crate::schedule::{Schedule, StuckGroup};
-use crate::synthesize::{NewSection, Synthesis};
+use crate::synthesize::{MonitorPlace, MonitoredNet, NewSection, Supervision, Synthesis, Term};
 use crate::verify::Verification;
 use crate::view::ModelInfo;
 
@@ -138,13 +138,55 @@ object!(StuckGroup, |it, map| {
     entries! { map, "end": it.end, "trace": it.trace }
 });
 
+impl Serialize for Supervision {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Yard(it) => it.serialize(serializer),
+            Self::PetriNet(it) => it.serialize(serializer),
+            Self::DoomedYard(it) => it.serialize(serializer),
+            Self::DoomedNet => json!({ "holds": false }).serialize(serializer),
+            Self::SomeSections(it) => Incomplete(it).serialize(serializer),
+            Self::SomeMonitors(it) => Incomplete(it).serialize(serializer),
+        }
+    }
+}
+
+/// The rules of a synthesis that was stopped.
+struct Incomplete<'a, Rule>(&'a [Rule]);
+
+impl<Rule: Serialize> Serialize for Incomplete<'_, Rule> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        entries! { map, "complete": false, "holds": (), "sections": self.0 }
+        map.end()
+    }
+}
+
 object!(Synthesis, |it, map| {
-    entries! { map, "holds": true, "sections": it.sections, "states_after": it.exact_states_after }
-    entries! { map, "states_before": it.exact_states_before }
+    entries! { map, "complete": true, "holds": true, "sections": it.sections }
+    entries! { map, "states_after": it.exact_states_after, "states_before": it.exact_states_before }
 });
 
 object!(NewSection, |it, map| {
     entries! { map, "description": it.description, "limit": it.limit, "name": it.name }
+    entries! { map, "place": it.place, "prevents": it.prevents, "terms": it.terms }
+});
+
+object!(Term, |it, map| {
+    let position = |(train, name): &(u32, String)| json!({ "position": name, "train": train });
+    entries! { map, "description": it.description, "endpoints": it.endpoints }
+    entries! { map, "positions": List(it.positions.iter().map(position)), "towards": it.towards, "weight": it.weight }
+});
+
+object!(MonitoredNet, |it, map| {
+    entries! { map, "complete": true, "exact": it.lost.is_zero(), "holds": true, "lost": it.lost }
+    entries! { map, "sections": it.monitors, "states_after": it.states_after, "states_before": it.states_before }
+});
+
+object!(MonitorPlace, |it, map| {
+    let term = |(place, weight): &(String, i64)| json!({ "place": place, "weight": weight });
+    entries! { map, "description": it.description, "limit": it.limit, "name": it.name }
+    entries! { map, "prevents": marking(&it.prevents, &[]), "terms": List(it.terms.iter().map(term)), "tokens": it.tokens }
 });
 
 object!(DoomedGroup, |it, map| {
@@ -159,6 +201,27 @@ fn marking(places: &[(String, u64)], colours: &[String]) -> impl Serialize {
     };
     List(places.iter().enumerate().map(place))
 }
+
+object!(Structure, |it, map| {
+    entries! { map, "classes": List(it.classes.iter().map(ToString::to_string)) }
+    entries! { map, "place_invariants": InvariantsOf(&it.place_invariants, "place") }
+    entries! { map, "transition_invariants": InvariantsOf(&it.transition_invariants, "transition") }
+});
+
+/// Invariants, with the key that names their nodes.
+struct InvariantsOf<'a>(&'a Invariants, &'static str);
+
+object!(InvariantsOf<'_>, |&InvariantsOf(it, node), map| {
+    let minimal = it.minimal.iter().map(|it| InvariantOf(it, node));
+    entries! { map, "complete": it.complete, "cover_the_net": it.cover_the_net, "minimal": List(minimal) }
+});
+
+struct InvariantOf<'a>(&'a crate::petri::Invariant, &'static str);
+
+object!(InvariantOf<'_>, |&InvariantOf(it, node), map| {
+    let term = |(name, weight): &(String, u64)| json!({ node: name, "weight": weight });
+    entries! { map, "terms": List(it.terms.iter().map(term)), "tokens" ? it.tokens }
+});
 
 object!(Unbounded, |it, map| {
     entries! { map, "places": it.places, "prefix": it.prefix, "round": it.round }

@@ -106,7 +106,9 @@ pub use explore::{Counts, LabelDetail, stream, unfold};
 pub use model::{Model, ModelComparison, ModelKind, OpenOptions, WitnessRun};
 pub use net::{Endpoint, Net};
 pub use schedule::{Schedule, StuckGroup, schedule};
-pub use synthesize::{NewSection, Synthesis, synthesize};
+pub use synthesize::{
+    MonitorPlace, MonitoredNet, NewSection, Supervision, Synthesis, Term, synthesize,
+};
 pub use verify::{Verification, Verifier};
 pub use view::{Method, ModelInfo};
 pub use yard::{Selection, Warning, Yard};

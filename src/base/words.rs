@@ -31,6 +31,24 @@ pub(crate) fn listed<T: ToString>(items: impl IntoIterator<Item = T>) -> String 
     }
 }
 
+/// Writes a weighted sum, such as `a + 2 b - c`.
+pub(crate) fn weighted_sum<'t>(terms: impl Iterator<Item = (&'t str, i128)>) -> String {
+    let mut text = String::new();
+    for (name, weight) in terms {
+        text += match (text.is_empty(), weight < 0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
+        if weight.abs() != 1 {
+            text += &format!("{} ", weight.abs());
+        }
+        text += &one_line(name);
+    }
+    text
+}
+
 /// Returns the candidate that `word` is most likely a misspelling of, if any is close enough.
 pub(crate) fn near_match<'a>(
     word: &str,

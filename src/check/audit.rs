@@ -82,7 +82,8 @@ fn forbidden_safe_states(net: &Net, context: &Context) -> Result<(Count, Option<
         .map(|section| Monitor::of(net, section))
         .collect();
     let mut explorer = Explorer::new(&bare);
-    let safe = explorer.classify(&Symmetry::of(net), 1, context)?.safe;
+    explorer.set_symmetry(Symmetry::of(net));
+    let safe = explorer.classify(1, context)?.safe;
     let forbidden_by = |(section, monitor): (SectionId, &Monitor)| {
         let marking = safe.find_forbidden(monitor)?;
         Some(ForbiddenState {

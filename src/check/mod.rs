@@ -15,6 +15,7 @@ use crate::net::{MoveId, Net};
 pub use audit::{Audit, ForbiddenState, SectionAudit, audit};
 pub use group::{DoomedGroup, doomed_group};
 pub use roles::Role;
+pub(crate) use roles::shortened_run;
 pub(crate) use standing::standings;
 pub use standing::{Blocker, NextMove, Standing};
 pub use state::YardState;

@@ -78,6 +78,13 @@ pub(super) fn roles(net: &Net, run: &[MoveId], needed: &[TrainId]) -> Vec<Role> 
     roles
 }
 
+/// Returns `run` without the moves that the `needed` trains can do without.
+pub(crate) fn shortened_run(net: &Net, run: &[MoveId], needed: &[TrainId]) -> Vec<MoveId> {
+    let moves = run.iter().zip(roles(net, run, needed));
+    let kept = moves.filter(|it| it.1 != Role::Unneeded);
+    kept.map(|it| *it.0).collect()
+}
+
 /// Replays `run` without its unneeded moves. If a move is then blocked, some train is in its way
 /// that had already moved on in the full run. That train's skipped moves are marked
 /// [`Role::ClearsTheWay`], one by one, until the way is free. Returns whether any role has changed.

@@ -53,7 +53,9 @@ impl Command {
             }
             ModelKind::PetriNet => return check_petri::run(&model, &self.questions, console),
             _ if self.questions.any() => {
-                return refusal("--properties and --workflow need a Petri net, and this is a yard");
+                return refusal(
+                    "--properties, --structure and --workflow need a Petri net, and this is a yard",
+                );
             }
             _ => {}
         }

@@ -1,11 +1,12 @@
 //! `yardnet check`, for a Petri net.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::console::{BAD, Console, GOOD};
-use super::{Outcome, verdict};
-use crate::base::Result;
+use super::console::{BAD, Console, GOOD, Merged};
+use super::{Outcome, structure, verdict};
 use crate::base::words::{counted, grouped, listed, one_line};
+use crate::base::{ErrorKind, Result};
 use crate::model::Model;
 use crate::petri::{
     FiringSequence, PetriVerdict, Properties, Questions, Soundness, SoundnessRule, Unbounded,
@@ -24,11 +25,15 @@ pub(super) struct PetriQuestions {
     /// Ask whether a workflow net is sound, rather than whether it can deadlock
     #[arg(long)]
     workflow: bool,
+
+    /// Also give the net's class, its minimal invariants, and the siphon that a deadlock has emptied
+    #[arg(long)]
+    structure: bool,
 }
 
 impl PetriQuestions {
     pub(super) fn any(&self) -> bool {
-        self.properties || self.workflow
+        self.properties || self.workflow || self.structure
     }
 
     fn questions(&self) -> Questions {
@@ -46,7 +51,18 @@ impl PetriQuestions {
 /// Prints what is found about a Petri net. A net has no missions to finish, so it holds if it has
 /// no deadlock. Under `--workflow`, it holds if it is sound.
 pub(super) fn run(model: &Model, asked: &PetriQuestions, console: &Console) -> Result<Outcome> {
-    let analysis = model.analyse(asked.questions(), &console.context)?;
+    let net = asked.structure.then(|| model.petri_net()).transpose()?;
+    let found = net.map(|net| net.structure(&console.context));
+    let of_structure = found.as_ref().map(structure::text).unwrap_or_default();
+    let found = found.map(|it| BTreeMap::from([("structure", it)]));
+    let analysis = match model.analyse(asked.questions(), &console.context) {
+        // The structure is of most use where the markings are too many.
+        Err(error) if error.kind() == ErrorKind::Limit && found.is_some() => {
+            console.result(of_structure.trim_start(), &found)?;
+            return Err(error);
+        }
+        outcome => outcome?,
+    };
     let (mut text, mut counts) = (String::new(), String::new());
     if let Some(verdict) = &analysis.verdict {
         let exact = &verdict.counts;
@@ -64,10 +80,21 @@ pub(super) fn run(model: &Model, asked: &PetriQuestions, console: &Console) -> R
     if let Some(soundness) = &analysis.soundness {
         text = soundness_text(soundness, &counts);
     }
+    let siphon = net.map(|net| net.emptied_siphon(&analysis));
+    if let Some(siphon) = siphon
+        .as_ref()
+        .filter(|_| !asked.workflow && analysis.run().is_some())
+    {
+        text += &structure::siphon(siphon.as_deref());
+    }
     if let Some(properties) = &analysis.properties {
         text += &properties_text(properties);
     }
-    console.result(&text, &analysis)?;
+    let siphon = siphon.map(|it| BTreeMap::from([("siphon", it)]));
+    console.result(
+        &(text + &of_structure),
+        &Merged(&analysis, Merged(found, siphon)),
+    )?;
     match (&analysis.unbounded, &analysis.soundness) {
         (Some(unbounded), None) => Err(unbounded.error().in_file(&model.file)),
         _ => Ok((analysis.holds() == Some(true)).into()),

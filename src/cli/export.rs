@@ -155,8 +155,10 @@ fn note_left_out(companions: &[File], console: &Console) {
 
 impl ValueEnum for Format {
     fn value_variants<'a>() -> &'a [Self] {
-        static ALL: LazyLock<Vec<Format>> =
-            LazyLock::new(|| [&Format::ALL[..], &[Format::Yard]].concat());
+        static ALL: LazyLock<Vec<Format>> = LazyLock::new(|| {
+            let own = [Format::Yard, Format::C, Format::Rust, Format::Tests];
+            [&Format::ALL[..], &own].concat()
+        });
         &ALL
     }
 
@@ -175,6 +177,9 @@ impl ValueEnum for Format {
             Self::Uppaal => "UPPAAL, as .xta or .xml by the file's name, with .q queries",
             Self::Dot => "Graphviz: a drawing of the net",
             Self::Yard => "yardnet itself: a snapshot, or part of a yard, as TOML",
+            Self::C => "your own program: the scheduling kernel, as a C99 header",
+            Self::Rust => "the same kernel, as a Rust file that needs no std",
+            Self::Tests => "test cases for a kernel of your own, as JSON Lines",
         };
         let aliases: &[&str] = match self {
             Self::Lnt => &["cadp"],

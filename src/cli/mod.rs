@@ -24,6 +24,7 @@ mod progress;
 mod report;
 mod schedule;
 mod signals;
+mod structure;
 mod synthesize;
 mod unfold;
 mod verdict;

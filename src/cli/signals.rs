@@ -1,10 +1,27 @@
 //! Stops promptly on Ctrl-C or `kill`, and leaves no partial file.
 
+use std::sync::Mutex;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::progress;
+use crate::base::Cancellation;
 use crate::base::output::{self, STOP_SIGNAL};
+
+/// After Ctrl-C, the process ends within this time, even if its work has not stopped.
+const GRACE: Duration = Duration::from_secs(10);
+
+static ON_INTERRUPT: Mutex<Option<Cancellation>> = Mutex::new(None);
+
+/// Lets Ctrl-C cancel `work` through `stop`. The process then still ends by that signal, but only once the
+/// command has printed what it has.
+pub(super) fn cancelling<T>(stop: &Cancellation, work: impl FnOnce() -> T) -> T {
+    let set = |stop| drop(ON_INTERRUPT.lock().map(|mut it| *it = stop));
+    set(Some(stop.clone()));
+    let outcome = work();
+    set(None);
+    outcome
+}
 
 /// Installs the signal handlers, and starts a thread that ends the process when one has fired. If
 /// that fails, a signal still stops the process, and no output file is left half written.
@@ -12,6 +29,14 @@ pub(super) fn watch() {
     let watcher = std::thread::Builder::new().spawn(|| {
         loop {
             std::thread::sleep(Duration::from_millis(10));
+            // Work that has a result to show gets a moment to do so.
+            let stop = ON_INTERRUPT.lock().ok().and_then(|it| it.clone());
+            if let Some(stop) =
+                stop.filter(|_| STOP_SIGNAL.load(Ordering::SeqCst) == libc::SIGINT as usize)
+            {
+                stop.cancel();
+                std::thread::sleep(GRACE);
+            }
             obey();
         }
     });

@@ -36,6 +36,9 @@ pub(super) const CELLS_PER_TRIAL_STEP: u64 = 6400;
 /// symbolic engine's trial is this many times as long there.
 pub(super) const SYNTHESIS_FACTOR: u64 = 3;
 
+/// The result of a synthesis is explored again only if that takes at most this many steps.
+pub(crate) const SECOND_CHECK: Budget = Budget(1 << 23);
+
 // The hashed and the symbolic engine. Nobody can tell their work in advance, so they take turns.
 
 /// The hashed engine lists this many states before it estimates what each of them costs.
@@ -113,6 +116,10 @@ pub(super) fn plain_search(steps: u64, transitions: u64) -> Budget {
 pub(super) fn grid_search(states: u64) -> Budget {
     Budget((1 << 16) + states / 256)
 }
+
+/// The run of a test case need not be a shortest one, and there may be hundreds. So that search ends
+/// after this many steps.
+pub(super) const TEST_CASE: Budget = Budget(1 << 17);
 
 // Random walks. Their work is counted in looks at a train, a place, a transition or an arc.
 

@@ -31,7 +31,7 @@ pub(crate) use scheduler::{Explorer, StateSpace, declined};
 use state_set::StateSet;
 pub(crate) use state_set::{Classification, States};
 pub(crate) use system::{ListedStates, SymbolicStates, TransitionSystem, Walker};
-pub(crate) use trains::{Line, Symmetry, TrainRules};
+pub(crate) use trains::{Case, Symmetry, TrainRules, cases};
 pub(crate) use unfolding::listing;
 pub use unfolding::{stream, unfold};
 pub(crate) use walks::walk_to;

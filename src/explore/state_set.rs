@@ -1,7 +1,8 @@
 //! Sets of reachable states, as synthesis and audits need them from any engine.
 
+use super::symbolic::Diagram;
 use crate::base::{Context, Count, Result};
-use crate::net::{Marking, Monitor};
+use crate::net::{Marking, Monitor, Token};
 
 /// A set of states, kept in the way of the engine that made it.
 pub(crate) type States<'s> = Box<dyn StateSet<'s> + 's>;
@@ -30,6 +31,12 @@ pub(crate) trait StateSet<'s>: Sync {
     /// Returns up to `most` states, evenly spread. If there are no more than that, it returns them
     /// all, or one of each kind where the engine does not tell the trains of a line apart.
     fn sample(&self, most: usize) -> Vec<Marking>;
+
+    /// Returns the set's diagram, if it is kept as one. With it come the tokens that each value of each
+    /// variable stands for, where one train stands in for its whole line.
+    fn diagram(&self) -> Option<(&Diagram, Vec<Vec<Vec<Token>>>)> {
+        None
+    }
 
     /// Returns the number of states that runs reach without leaving the set.
     fn count_reachable(&self, context: &Context) -> Result<Count>;

@@ -11,6 +11,7 @@
 //! # Ok::<(), yardnet::Error>(())
 //! ```
 
+mod cases;
 mod languages;
 mod loads;
 mod nets;
@@ -51,6 +52,8 @@ pub fn export(
         Format::Pnml => nets::pnml(net, coloured)?,
         Format::Dot => nets::dot(net)?,
         Format::Yard => yard::write::text(net)?,
+        Format::C | Format::Rust => languages::kernel(net, options.format)?,
+        Format::Tests => cases::text(net, context)?,
         language => return languages::files(net, language, style, file_name),
     };
     let name = file_name.to_owned();

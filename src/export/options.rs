@@ -35,6 +35,12 @@ pub enum Format {
     Dot,
     /// A yard file that gives the same LTS, which is how a snapshot becomes TOML.
     Yard,
+    /// The yard's scheduling kernel, as one C99 header.
+    C,
+    /// The same kernel, as one Rust file that needs no `std`.
+    Rust,
+    /// Test cases for a kernel, as JSON Lines. Finding them may mean exploring the yard.
+    Tests,
 }
 
 /// How a model is built from processes.
@@ -68,7 +74,7 @@ pub struct File {
 }
 
 impl Format {
-    /// The formats of other tools, which `build` writes. [`Yard`](Self::Yard) is not among them.
+    /// The formats of other tools, which `build` writes. The yard and its kernel are not among them.
     pub(crate) const ALL: [Self; 12] = [
         Self::Cpn,
         Self::Pnml,
@@ -99,6 +105,9 @@ impl Format {
             Self::Uppaal => "uppaal",
             Self::Dot => "dot",
             Self::Yard => "yard",
+            Self::C => "c",
+            Self::Rust => "rust",
+            Self::Tests => "tests",
         }
     }
 
@@ -108,6 +117,9 @@ impl Format {
             Self::B => "mch",
             Self::Uppaal => "xta",
             Self::Yard => "toml",
+            Self::C => "h",
+            Self::Rust => "rs",
+            Self::Tests => "jsonl",
             other => other.name(),
         }
     }
@@ -115,6 +127,7 @@ impl Format {
     pub(crate) fn styles(self) -> &'static [Style] {
         match self {
             Self::Cpn | Self::Pnml | Self::Dot | Self::Yard => &[],
+            Self::C | Self::Rust | Self::Tests => &[],
             Self::Smv | Self::Tla | Self::B | Self::Umc => &[Style::Sequential],
             Self::Mcrl2 | Self::Lnt | Self::Csp | Self::Promela | Self::Uppaal => {
                 &[Style::Sequential, Style::Parallel]
@@ -219,6 +232,7 @@ impl Options {
             _ if self.format == Format::Dot => "_net",
             // The usual name must not be that of the yard's own file.
             _ if self.format == Format::Yard => "_yard",
+            _ if self.format == Format::Tests => "_tests",
             _ => "",
         };
         format!("{variant}.{}", self.format.extension())

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::base::input::Input;
-use crate::base::{Context, Error, Hint, Result, message};
+use crate::base::{Cancellation, Context, Error, Hint, Result, message};
 use crate::check::{self, Audit, DoomedGroup, Verdict};
 use crate::explore::{self, Explorer, Replay, StepLabels, TransitionSystem};
 use crate::export::{self, File};
@@ -17,7 +17,7 @@ use crate::petri::cpn::{self, CpnNet};
 use crate::petri::{Analysis, PetriNet, Questions};
 use crate::reduce::{self, Equivalence, Quotient};
 use crate::schedule::{self, Schedule};
-use crate::synthesize::{self, Synthesis};
+use crate::synthesize::{self, Supervision, Synthesis};
 use crate::verify::Verifier;
 use crate::view::{self, Method, ModelInfo, Request, View};
 use crate::yard::{Warning, Yard};
@@ -256,10 +256,19 @@ impl Model {
         if let Some(synthesis) = synthesize::synthesize(yard, &self.options.selection, context)? {
             return Ok(Ok(synthesis));
         }
-        let group = check::doomed_group(net, context)?;
-        Ok(Err(
-            group.expect("synthesis fails only where the start is doomed")
-        ))
+        synthesize::culprits(net, context).map(Err)
+    }
+
+    /// Does what the command `synthesize` does: it adds sections to a yard, or monitor places to a Petri
+    /// net. If `stop` is cancelled, the result has the rules that were found by then.
+    pub fn supervise(&self, stop: &Cancellation, context: &Context) -> Result<Supervision> {
+        match &self.content {
+            Content::Yard(yard, net) => {
+                synthesize::supervise_yard(yard, &self.options.selection, net, stop, context)
+            }
+            Content::Lts(_) => Err(self.unsuited(&[ModelKind::Yard, ModelKind::PetriNet])),
+            _ => synthesize::supervise_net(self.petri_net()?, stop, context),
+        }
     }
 
     /// Does what [`export`](export::export) does, for a yard or a Petri net.

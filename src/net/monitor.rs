@@ -16,18 +16,6 @@ pub(crate) struct Monitor {
 }
 
 impl Monitor {
-    /// Returns a monitor that counts nothing yet.
-    pub(crate) fn blank(net: &Net, limit: u32) -> Self {
-        Self {
-            weights: net
-                .trains
-                .iter()
-                .map(|train| vec![0; train.position_count()])
-                .collect(),
-            limit,
-        }
-    }
-
     pub(crate) fn of(net: &Net, section: SectionId) -> Self {
         let weights = net.trains.iter().map(|train| train.weights(section));
         Self {

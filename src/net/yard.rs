@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use petgraph::visit::EdgeRef;
 
+use super::monitor::Monitor;
 use super::moves::{Move, MoveId, MoveTable, Track};
 use super::place::{self, Endpoint, EndpointId, Place, Section, SectionId};
 use super::train::{Position, Token, Train, TrainId};
@@ -94,6 +95,21 @@ impl Net {
     /// Returns the same net with only the `kept` sections.
     pub(crate) fn with_sections(&self, kept: impl Fn(SectionId) -> bool) -> Self {
         self.with_limits(|section| kept(section).then(|| self.section(section).limit))
+    }
+
+    /// Returns the same net with `monitor` as one more section.
+    pub(crate) fn with_section(&self, name: String, monitor: &Monitor) -> Self {
+        let (mut sections, mut trains) = (self.sections.clone(), self.trains.clone());
+        let (place, limit) = (
+            Place::Section(SectionId::new(sections.len())),
+            monitor.limit,
+        );
+        sections.push(Section { name, limit });
+        for (train, row) in trains.iter_mut().zip(&monitor.weights) {
+            let positions = train.mission.node_weights_mut().zip(row);
+            positions.for_each(|(position, &weight)| position.claim(place, weight));
+        }
+        Self::assemble(&self.name, &self.endpoints, sections, trains)
     }
 
     /// Returns the yard's name.

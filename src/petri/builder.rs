@@ -117,7 +117,11 @@ impl PetriNetBuilder {
     pub fn build(self) -> Result<PetriNet> {
         let file = self.model.name.clone();
         let model = self.into_model().map_err(|error| error.in_file(&file))?;
-        Ok(PetriNet { file, model })
+        Ok(PetriNet {
+            file,
+            model,
+            original: None,
+        })
     }
 
     fn edit_place(&mut self, place: PlaceId, edit: impl FnOnce(&mut Place)) {

@@ -37,11 +37,13 @@ mod options;
 mod pnml;
 mod size;
 mod source;
+mod structure;
 mod token_game;
 mod xml;
 
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::base::input::Input;
 use crate::base::{Context, Result};
@@ -55,7 +57,11 @@ pub use check::{
 pub(crate) use explore::Widths;
 pub use model::{ArcKind, PlaceId, TransitionId};
 pub use options::ReadOptions;
+pub use structure::{Invariant, Invariants, NetClass, Structure};
 pub use token_game::{Marking, Node};
+
+/// The text of a file is kept if it has at most this many bytes.
+const LARGEST_KEPT: usize = 4 << 20;
 
 /// A place/transition net, with weights, capacities, priorities, and inhibitor, read and reset arcs.
 /// A coloured net is expanded into one as it is read.
@@ -63,6 +69,8 @@ pub use token_game::{Marking, Node};
 pub struct PetriNet {
     file: String,
     model: PtNet,
+    /// This is the file's text and how it was read, unless it is too large to have come from an editor.
+    original: Option<(Arc<str>, ReadOptions)>,
 }
 
 impl PetriNet {
@@ -101,8 +109,30 @@ impl PetriNet {
         context: &Context,
     ) -> Result<Self> {
         let file = input.name().to_owned();
-        let model = pnml::read(input, options, context).map_err(|error| error.in_file(&file))?;
-        Ok(Self { file, model })
+        let (model, text) =
+            pnml::read(input, options, context).map_err(|error| error.in_file(&file))?;
+        let original = (text.len() <= LARGEST_KEPT).then(|| (text.into(), options.clone()));
+        Ok(Self {
+            file,
+            model,
+            original,
+        })
+    }
+
+    /// Returns the net with the same file name, and with `model`.
+    pub(crate) fn with_model(&self, model: PtNet) -> Self {
+        let (file, original) = (self.file.clone(), None);
+        Self {
+            file,
+            model,
+            original,
+        }
+    }
+
+    /// Returns the net's own file with the places that `model` has besides, if that can be done.
+    pub(crate) fn amended(&self, model: &PtNet, context: &Context) -> Option<String> {
+        let (text, options) = self.original.as_ref()?;
+        pnml::amended(text, options, model, &context.silent())
     }
 
     pub(crate) fn model(&self) -> &PtNet {

@@ -118,7 +118,7 @@ pub(super) struct Arc<'t> {
 
 /// A link sums up all the arcs between one transition and one place. Firing first takes tokens, then
 /// resets the place, and then gives tokens.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Link {
     pub(crate) place: PlaceId,
     pub(crate) takes: u32,
@@ -186,7 +186,7 @@ impl PtNet {
             };
             too_many = too_many.into_iter().chain(overfilling).min();
         }
-        let least = u64::from(link.takes.max(link.reads));
+        let least = link.needs();
         match too_many {
             None => least..=u64::MAX,
             Some(0) => RangeInclusive::new(1, 0),
@@ -263,6 +263,16 @@ impl Link {
     /// Returns the tokens in the place after firing, given those before.
     pub(crate) fn after(&self, tokens: u64) -> u64 {
         self.gain() + if self.resets { 0 } else { tokens - self.loss() }
+    }
+
+    /// Returns the tokens that the place must have for the transition to fire.
+    pub(crate) fn needs(&self) -> u64 {
+        self.takes.max(self.reads).into()
+    }
+
+    /// Returns what firing adds to a place that it does not reset, which is negative for a loss.
+    pub(crate) fn change(&self) -> i64 {
+        i64::from(self.gives) - i64::from(self.takes)
     }
 
     /// Returns the number of tokens that firing adds to the place, after any reset.

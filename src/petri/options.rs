@@ -45,4 +45,12 @@ impl ReadOptions {
         self.marks.push((place.into(), tokens));
         self
     }
+
+    pub(super) fn without_marks(&self) -> Self {
+        let marks = Vec::new();
+        Self {
+            marks,
+            ..self.clone()
+        }
+    }
 }

@@ -20,6 +20,11 @@ impl<'t> Source<'t> {
         Self { text, start, end }
     }
 
+    /// Returns the position in the file of the first byte.
+    pub(super) fn start(self) -> usize {
+        self.start
+    }
+
     /// Returns the position in the file of the byte that follows.
     pub(super) fn end(self) -> usize {
         self.end

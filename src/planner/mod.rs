@@ -24,7 +24,7 @@ mod together;
 use oorandom::Rand32;
 
 use crate::base::{Context, Result};
-use crate::net::{Marking, Net, Simulation, TrainId};
+use crate::net::{Marking, Net, Simulation, Token, TrainId};
 use knowledge::Planner;
 pub(crate) use outcome::Plan;
 use search::{RunSearch, only, shrink};
@@ -77,6 +77,23 @@ pub(crate) fn lost_group(
     )?;
     group.sort_unstable();
     Ok(group)
+}
+
+/// Says whether some trains are shown to be lost where `group` has them, within `allowance` units of work.
+pub(crate) fn is_lost(
+    net: &Net,
+    group: &[Token],
+    allowance: u64,
+    context: &Context,
+) -> Result<bool> {
+    let (mut state, trains) = (
+        Simulation::new(net),
+        Vec::from_iter(group.iter().map(|it| it.train)),
+    );
+    group.iter().for_each(|&token| state.put(token));
+    let state = only(&state, &Vec::from_iter(net.train_ids()), &trains);
+    let plan = RunSearch::new(&mut Planner::new(net, context), state, &trains).run(allowance)?;
+    Ok(matches!(plan, Some(Plan::Lost(_))))
 }
 
 impl<'n> Planner<'n> {

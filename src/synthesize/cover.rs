@@ -1,288 +1,423 @@
-//! Finds a few sections that together forbid the whole boundary, which is the doomed states one
-//! move from a safe one.
+//! Finds a few constraints that together forbid the whole boundary, and no safe point.
 //!
-//! A section is built as a [`Monitor`], and *covers* the states that it forbids. Candidates are
-//! compared on samples of the boundary, which is quick. But that a section forbids no safe state,
-//! and that no boundary state is left uncovered, is always checked on all states.
+//! It is like colouring a graph by first fit. Each point of the boundary becomes the *duty* of one rule.
+//! A point that no rule forbids yet is offered to the rules that come nearest to doing so, and a linear
+//! program says whether one can take it on. If none can, the point gets a rule of its own. Afterwards
+//! each rule tries to hand all its duty over to the others, and goes if it can.
+//!
+//! A large boundary is taken in samples. But that no safe point is forbidden, and that no point of the
+//! boundary is left allowed, is always settled on all of them.
 
 use std::cmp::Reverse;
+use std::collections::HashSet;
 
-use bitvec::vec::BitVec;
+use oorandom::Rand32;
 
-use super::describe;
-use super::pattern::Patterns;
+use super::constraint::{Constraint, Point};
+use super::points::{PointSet, Points};
+use super::separator::{Program, Separator};
 use crate::base::{Context, Result};
-use crate::explore::{Classification, States, Symmetry};
-use crate::net::{Marking, Monitor, Net, Token};
 
-/// The candidates of one round are grown and compared on a sample of this many states.
-const SAMPLE: usize = 2000;
-/// The candidates of one round start from this many states of the sample.
-const SEEDS: usize = 4;
-/// [`Cover::condensed`] adds this many missed states to a monitor's duty at a time. Most attempts
-/// to merge two monitors already fail on the first few.
-const BATCH: usize = 16;
+/// A sample has the first of these sizes at which most of its points are nothing new.
+const SAMPLES: [usize; 3] = [1 << 11, 1 << 15, 1 << 19];
 
-struct Cover<'a, 's> {
-    net: &'a Net,
-    symmetry: &'a Symmetry,
-    context: &'a Context,
-    boundary: &'a States<'s>,
-    patterns: Patterns<'a, 's>,
-    /// These are all the boundary states that have been in a sample so far.
-    known: Vec<Marking>,
-    monitors: Vec<Monitor>,
-    /// For each monitor, this has a bit for each known state, which is set if the monitor forbids
-    /// it. Without this cache, evaluating the monitors took nine tenths of the time on a metro of
-    /// twelve trains.
-    forbidden: Vec<BitVec>,
+/// A point is offered to this many rules. On a branch line of twelve trains, a quarter as many offers
+/// gave a fifth more rules.
+const OFFERS: usize = 48;
+
+/// A rule stops handing its duty over after this many points that nobody takes.
+const REFUSALS: usize = 2;
+
+/// The search for fewer rules may solve as many linear programs as the first cover took, or this many.
+const LEAST_PATIENCE: u64 = 40_000;
+
+/// It also ends after this many programs, or this many rounds, with no rule saved.
+const IDLE_WORK: u64 = 2_500;
+const IDLE_ROUNDS: u32 = 24;
+
+/// A constraint that forbids no safe point.
+pub(super) struct Rule {
+    pub(super) constraint: Constraint,
+    /// This is a smallest point of the rule's duty.
+    pub(super) example: Point,
+    /// These are indices of [`Cover::cores`].
+    duty: Vec<usize>,
+    /// Its rows are about those of the duty, and make the next offer quick.
+    program: Option<Program>,
 }
 
-/// Returns monitors that together forbid the whole boundary and no safe state, and of which none is
-/// redundant. They treat the trains of each line alike. Returns `None` if no such monitors can be
-/// found.
-pub(super) fn boundary(
-    net: &Net,
-    symmetry: &Symmetry,
-    classification: &Classification<'_>,
-    context: &Context,
-) -> Result<Option<Vec<Monitor>>> {
-    let patterns = Patterns::new(net, symmetry, &classification.safe);
-    let mut cover = Cover {
-        net,
-        symmetry,
-        context,
-        boundary: &classification.boundary,
-        patterns,
-        known: Vec::new(),
-        monitors: Vec::new(),
-        forbidden: Vec::new(),
-    };
-    context.phase("finding sections", "states covered");
-    if !cover.build()? {
-        return Ok(None);
+/// What is to be separated, and how.
+pub(super) struct Task<'a, 's> {
+    pub(super) safe: &'a dyn Points<'s>,
+    pub(super) boundary: &'a dyn Points<'s>,
+    /// There is an entry for each variable. Those with the same entry get the same weight where they can.
+    pub(super) ties: Vec<u32>,
+    /// No weight may be larger.
+    pub(super) heaviest: u32,
+    /// Whether each point is cut down to a *core*, which is a minimal part of it that no safe point has.
+    /// In a yard that is the few trains which cause the trouble, and one core stands for many points.
+    pub(super) has_cores: bool,
+}
+
+pub(super) struct Cover<'a, 's> {
+    task: &'a Task<'a, 's>,
+    /// The rules belong to the caller, who still has them if the work is cancelled.
+    rules: &'a mut Vec<Rule>,
+    separator: Separator<'a>,
+    /// The rules must forbid these points. Each comes with the point of the boundary that it was cut from.
+    /// The examples of the rules that were given have none.
+    cores: Vec<(Point, Option<Point>)>,
+    /// Whether every point of the boundary lies above one of the cores.
+    is_exhaustive: bool,
+    /// These programs have no rows. The first keeps to the ties, and the second does not.
+    blanks: Vec<Program>,
+    context: &'a Context,
+}
+
+impl Rule {
+    /// `constraint` must forbid `example`, and no safe point.
+    pub(super) fn new(constraint: Constraint, example: Point) -> Self {
+        Self {
+            constraint,
+            example,
+            duty: Vec::new(),
+            program: None,
+        }
     }
-    context.phase("simplifying sections", "steps");
-    cover.prune()?;
-    while cover.merge_pairs()? {
+}
+
+/// Returns the points that no constraint can forbid by itself, if it meets any. Otherwise it makes
+/// `rules` forbid the whole boundary, with none redundant.
+///
+/// `variants` gives constraints that would read better than a given one, and forbid no less. Each is a list
+/// of the variables that are to get some weight.
+pub(super) fn cover<'s>(
+    task: &Task<'_, 's>,
+    rules: &mut Vec<Rule>,
+    variants: &dyn Fn(&Constraint) -> Vec<Vec<(u32, u32)>>,
+    context: &Context,
+) -> Result<Vec<Point>> {
+    let oracle = |constraint: &Constraint| task.safe.find_forbidden(constraint);
+    let mut cores = Vec::new();
+    for rule in rules.iter_mut() {
+        rule.duty = vec![cores.len()];
+        cores.push((rule.example.clone(), None));
+    }
+    let mut cover = Cover {
+        task,
+        rules,
+        separator: Separator::new(&oracle, context),
+        cores,
+        is_exhaustive: false,
+        blanks: Vec::new(),
+        context,
+    };
+    context.phase("finding rules", "linear programs");
+    let mut inseparable = cover.learn(task.boundary, true);
+    if inseparable.is_empty() {
+        inseparable = cover.complete()?;
+    }
+    if inseparable.is_empty() {
+        context.phase("merging rules", "linear programs");
+        inseparable = cover.improve()?;
+    }
+    if inseparable.is_empty() {
+        cover.widen(variants);
         cover.prune()?;
     }
-    for index in 0..cover.monitors.len() {
-        cover.tidy(index)?;
-        context.advance(1);
-    }
-    cover.prune()?;
-    cover.monitors.sort_by_key(|monitor| monitor.limit);
-    Ok(Some(cover.monitors))
+    Ok(inseparable)
 }
 
-impl Cover<'_, '_> {
-    /// Adds monitors greedily, each time the candidate that forbids the most of a sample of the
-    /// uncovered states, until none is left. Returns false if no monitor can forbid some state.
-    fn build(&mut self) -> Result<bool> {
-        let mut open = self.boundary.allowed_by(&[], self.context)?;
-        let mut candidates: Vec<Monitor> = Vec::new();
-        loop {
-            let sample = open.sample(SAMPLE);
-            let mut fresh: Vec<Monitor> = Vec::new();
-            for seed in sample.iter().step_by(sample.len().div_ceil(SEEDS).max(1)) {
-                if !fresh.iter().any(|monitor| monitor.forbids(seed)) {
-                    let around = self.patterns.around(seed, &sample);
-                    if around.is_empty() {
-                        return Ok(false);
-                    }
-                    fresh.extend(around);
+impl<'s> Cover<'_, 's> {
+    /// Makes the rules forbid a sample of `open`, which `is_whole` if it is the whole boundary. Returns the
+    /// points for which that fails.
+    fn learn(&mut self, open: &dyn Points<'s>, is_whole: bool) -> Vec<Point> {
+        let mut new = Vec::new();
+        for most in SAMPLES {
+            let sample = open.sample(most);
+            self.is_exhaustive = is_whole && 2 * sample.len() < most;
+            new = self.cores_of(sample);
+            if 4 * new.len() < most {
+                break;
+            }
+        }
+        // With like points in a row, a rule takes on their whole family before it is bent to suit others.
+        // A random order within each size gave three quarters more rules.
+        new.sort_by(|one, other| (one.0.size(), &one.0).cmp(&(other.0.size(), &other.0)));
+        let first = self.cores.len();
+        self.cores.extend(new);
+        let (task, untied) = (self.task, Vec::from_iter(0..self.task.ties.len() as u32));
+        let blank = |ties| Program::new(self.cores.iter().map(|it| &it.0), ties, task.heaviest);
+        self.blanks = vec![blank(&task.ties)];
+        self.blanks
+            .extend((task.ties != untied).then(|| blank(&untied)));
+        self.rules.iter_mut().for_each(|rule| rule.program = None);
+        let mut inseparable = Vec::new();
+        for core in first..self.cores.len() {
+            if !self.assign(core) && !self.offer(core) && !self.add_rule(core) {
+                inseparable.push(self.cores[core].0.clone());
+            }
+        }
+        inseparable
+    }
+
+    /// Returns the distinct cores of `points`, each with a point that has it.
+    fn cores_of(&mut self, points: Vec<Point>) -> Vec<(Point, Option<Point>)> {
+        let (mut cores, mut seen, mut parts) = (Vec::new(), HashSet::new(), Vec::<Point>::new());
+        for point in points {
+            self.context.stop_if_cancelled();
+            if parts.iter().rev().any(|part| part.is_below(&point)) {
+                continue;
+            }
+            let mut core = point.clone();
+            for index in (0..core.0.len()).rev().filter(|_| self.task.has_cores) {
+                let entry = core.0.remove(index);
+                if self.is_part_of_safe(&core) {
+                    core.0.insert(index, entry);
                 }
             }
-            candidates.extend(fresh);
-            let merit = |monitor: &&Monitor| {
-                let covered = sample
-                    .iter()
-                    .filter(|marking| monitor.forbids(marking))
-                    .count();
-                (
-                    covered,
-                    describe::endpoints(self.net, monitor).is_some(),
-                    Reverse(monitor.limit),
-                )
-            };
-            let Some(best) = candidates
-                .iter()
-                .rev()
-                .max_by_key(merit)
-                .filter(|_| !sample.is_empty())
-            else {
-                return Ok(true);
-            };
-            let before = open.count(self.context)?;
-            open = open.allowed_by(std::slice::from_ref(best), self.context)?;
-            self.context
-                .advance((&before - &open.count(self.context)?).saturated());
-            self.insert(self.monitors.len(), best.clone());
-            self.learn(&sample);
-        }
-    }
-
-    fn insert(&mut self, index: usize, monitor: Monitor) {
-        let forbidden = self.known.iter().map(|marking| monitor.forbids(marking));
-        self.forbidden.insert(index, forbidden.collect());
-        self.monitors.insert(index, monitor);
-    }
-
-    fn remove(&mut self, index: usize) {
-        self.forbidden.remove(index);
-        self.monitors.remove(index);
-    }
-
-    fn replace(&mut self, index: usize, monitor: Monitor) {
-        self.remove(index);
-        self.insert(index, monitor);
-    }
-
-    /// Adds `sample` to the known states.
-    fn learn(&mut self, sample: &[Marking]) {
-        for (monitor, forbidden) in self.monitors.iter().zip(&mut self.forbidden) {
-            forbidden.extend(sample.iter().map(|marking| monitor.forbids(marking)));
-        }
-        self.known.extend_from_slice(sample);
-    }
-
-    /// Returns the known states that would be allowed if the monitors with the indices `left_out`
-    /// were removed.
-    fn known_without(&self, left_out: &[usize]) -> impl Iterator<Item = &Marking> {
-        let mut covered: BitVec = BitVec::repeat(false, self.known.len());
-        for kept in (0..self.monitors.len()).filter(|index| !left_out.contains(index)) {
-            let words = covered.as_raw_mut_slice().iter_mut();
-            words
-                .zip(self.forbidden[kept].as_raw_slice())
-                .for_each(|(all, own)| *all |= own);
-        }
-        let open: Vec<usize> = covered.iter_zeros().collect();
-        open.into_iter().map(|index| &self.known[index])
-    }
-
-    /// Returns some boundary states that would be allowed if the monitors with the indices
-    /// `left_out` were replaced by `substitute`. The result is empty only if the whole boundary
-    /// would stay forbidden.
-    fn missed_by(
-        &mut self,
-        left_out: &[usize],
-        substitute: Option<&Monitor>,
-    ) -> Result<Vec<Marking>> {
-        let gets_through =
-            |marking: &&Marking| substitute.is_none_or(|monitor| !monitor.forbids(marking));
-        let known: Vec<Marking> = self
-            .known_without(left_out)
-            .filter(gets_through)
-            .take(BATCH)
-            .cloned()
-            .collect();
-        if !known.is_empty() {
-            return Ok(known);
-        }
-        let kept = (0..self.monitors.len()).filter(|index| !left_out.contains(index));
-        let monitors: Vec<Monitor> = kept
-            .map(|index| &self.monitors[index])
-            .chain(substitute)
-            .cloned()
-            .collect();
-        let sample = self
-            .boundary
-            .allowed_by(&monitors, self.context)?
-            .sample(SAMPLE);
-        self.learn(&sample);
-        Ok(sample.into_iter().step_by(SAMPLE / BATCH).collect())
-    }
-
-    /// Drops each monitor that the others make needless.
-    fn prune(&mut self) -> Result<()> {
-        for index in (0..self.monitors.len()).rev() {
-            if self.missed_by(&[index], None)?.is_empty() {
-                self.remove(index);
+            parts.extend((core != point).then(|| core.clone()));
+            if seen.insert(core.clone()) {
+                cores.push((core, Some(point)));
             }
         }
-        Ok(())
+        cores
     }
 
-    /// Returns, for each monitor, a few known states that no other forbids.
-    fn own_states(&self) -> Vec<Vec<Marking>> {
-        let own = |index: usize| self.known_without(&[index]).take(BATCH).cloned().collect();
-        (0..self.monitors.len()).map(own).collect()
+    /// Says whether a safe point may be at least `point` in every variable.
+    fn is_part_of_safe(&mut self, point: &Point) -> bool {
+        self.task.safe.has_above(point).unwrap_or_else(|| {
+            let constraint = Constraint::counting(self.task.ties.len(), &[point]);
+            constraint.is_none_or(|it| !self.separator.admits(&it))
+        })
     }
 
-    /// Tries to find one monitor that can replace all those with the indices in `group`, and that
-    /// counts only the positions that it needs.
-    ///
-    /// `duty` has boundary states that no monitor outside the group forbids, so the new one must. A
-    /// candidate is built from them, the states that it misses are added, and that is repeated
-    /// until it misses none. Returns `None` if a candidate forbids a safe state.
-    fn condensed(&mut self, group: &[usize], mut duty: Vec<Marking>) -> Result<Option<Monitor>> {
-        let mut monitor = Monitor::blank(self.net, 0);
-        loop {
-            let is_counted = |token: Token| {
-                group
-                    .iter()
-                    .any(|&index| self.monitors[index].weight(token) > 0)
-            };
-            for token in duty.iter().flat_map(Marking::tokens) {
-                if monitor.weight(token) == 0 && is_counted(token) {
-                    (self.symmetry.alike(token))
-                        .for_each(|it| monitor.weights[it.train.index()][it.position] = 1);
+    /// Learns from the points of the boundary that are still allowed, until there are none.
+    fn complete(&mut self) -> Result<Vec<Point>> {
+        let (mut open, mut applied): (Option<PointSet<'s>>, HashSet<Constraint>) =
+            Default::default();
+        while !self.is_exhaustive {
+            let all = self.rules.iter().map(|rule| &rule.constraint);
+            let new = Vec::from_iter(all.clone().filter(|it| !applied.contains(it)));
+            let before = open.as_deref().unwrap_or(self.task.boundary);
+            let left = before.allowed_by(&new, self.context)?;
+            applied.extend(new.into_iter().cloned());
+            if !left.sample(1).is_empty() {
+                let inseparable = self.learn(&**open.insert(left), false);
+                if !inseparable.is_empty() {
+                    return Ok(inseparable);
                 }
-            }
-            let lightest = duty
-                .iter()
-                .map(|marking| monitor.weigh(marking.positions.iter().copied()))
-                .min();
-            let Some(lightest) = lightest else {
-                return Ok(None);
-            };
-            monitor.limit = lightest as u32 - 1;
-            if !self.patterns.admits(&monitor) {
-                return Ok(None);
-            }
-            let missed = self.missed_by(group, Some(&monitor))?;
-            if missed.is_empty() {
-                return Ok(Some(monitor));
-            }
-            duty.extend(missed);
-        }
-    }
-
-    /// Goes once through the monitors, and merges each into an earlier one where that is safe.
-    /// Returns whether any were merged.
-    fn merge_pairs(&mut self) -> Result<bool> {
-        let (count, mut own) = (self.monitors.len(), self.own_states());
-        let (mut first, mut second) = (0, 1);
-        while second < self.monitors.len() {
-            let duty = [&own[first][..], &own[second]].concat();
-            if let Some(merged) = self.condensed(&[first, second], duty)? {
-                self.remove(second);
-                self.replace(first, merged);
-                (own, first) = (self.own_states(), 0);
-                self.context.advance(1);
-            } else if first + 1 < second {
-                first += 1;
+            } else if applied.len() <= all.count() {
+                break;
             } else {
-                (first, second) = (0, second + 1);
+                // A rule that has changed may allow points that it used to forbid.
+                (open, applied) = Default::default();
             }
         }
-        Ok(self.monitors.len() < count)
+        Ok(Vec::new())
     }
 
-    /// Makes a monitor easier to read. If possible, it becomes one that counts every train on some
-    /// endpoints, which a yard file writes as a list of `endpoints`. Otherwise it loses the
-    /// positions that it does not need.
-    fn tidy(&mut self, index: usize) -> Result<()> {
-        if let Some(plain) = self.patterns.plain(&self.monitors[index]) {
-            self.replace(index, plain);
-            return Ok(());
+    /// Makes a core the duty of the first rule that forbids it, if any does.
+    fn assign(&mut self, core: usize) -> bool {
+        let point = &self.cores[core].0;
+        let found = self
+            .rules
+            .iter_mut()
+            .find(|it| it.constraint.forbids(point));
+        found.map(|rule| rule.duty.push(core)).is_some()
+    }
+
+    /// Looks for a rule that can take on a core. Those go first that count all its variables already, and
+    /// that it brings nearest to their limit.
+    fn offer(&mut self, core: usize) -> bool {
+        let point = &self.cores[core].0;
+        let distance = |(index, rule): (usize, &Rule)| {
+            let Constraint { weights, limit } = &rule.constraint;
+            let uncounted = point.0.iter().filter(|it| weights[it.0 as usize] == 0);
+            let (weight, uncounted) = (rule.constraint.weigh(point), uncounted.count() as u64);
+            let gap = 1000 - (1000 * u128::from(weight) / u128::from(limit + 1)) as u64;
+            (weight > 0 || !self.task.has_cores).then_some((200 * uncounted + gap, index))
+        };
+        let mut nearest = Vec::from_iter(self.rules.iter().enumerate().filter_map(distance));
+        nearest.sort_unstable();
+        for &(_, index) in nearest.iter().take(OFFERS) {
+            let rule = &mut self.rules[index];
+            let mut duty = Vec::from_iter(rule.duty.iter().map(|&it| &self.cores[it].0));
+            let program = rule.program.get_or_insert_with(|| {
+                let solved = self
+                    .blanks
+                    .iter()
+                    .find_map(|it| self.separator.separate(it, &duty));
+                solved.map_or_else(|| self.blanks[self.blanks.len() - 1].clone(), |it| it.0)
+            });
+            duty.push(point);
+            if let Some(found) = self.separator.separate(program, &duty) {
+                (*program, rule.constraint) = found;
+                rule.duty.push(core);
+                return true;
+            }
         }
-        let duty = self.missed_by(&[index], None)?;
-        if let Some(trimmed) = self.condensed(&[index], duty)? {
-            let plain = self.patterns.plain(&trimmed);
-            self.replace(index, plain.unwrap_or(trimmed));
+        false
+    }
+
+    fn add_rule(&mut self, core: usize) -> bool {
+        let found = self.simplest(&[core]);
+        let rule = found.map(|it| Rule::new(it, self.cores[core].0.clone()));
+        let duty = vec![core];
+        rule.map(|it| self.rules.push(Rule { duty, ..it }))
+            .is_some()
+    }
+
+    /// Returns a constraint that forbids the cores in `duty`, with weights of 1 if it finds such a one.
+    fn simplest(&mut self, duty: &[usize]) -> Option<Constraint> {
+        let duty = Vec::from_iter(duty.iter().map(|&it| &self.cores[it].0));
+        let solved = self
+            .blanks
+            .iter()
+            .find_map(|it| self.separator.separate(it, &duty));
+        let solved = solved.map(|it| it.1);
+        let counting = Constraint::counting(self.task.ties.len(), &duty);
+        let is_simpler = |it: &Constraint| solved.as_ref().is_none_or(|old| it.size() < old.size());
+        counting
+            .filter(|it| is_simpler(it) && self.separator.admits(it))
+            .or(solved)
+    }
+
+    /// Saves rules for as long as that pays, and then gives each the smallest weights that do its duty.
+    fn improve(&mut self) -> Result<Vec<Point>> {
+        let deadline = self.separator.work + self.separator.work.max(LEAST_PATIENCE);
+        let (mut random, mut fewest) = (Rand32::new(0), self.rules.len());
+        let (mut idle_rounds, mut idle_since) = (0, self.separator.work);
+        for round in 0.. {
+            let work = self.separator.work;
+            if fewest < 2
+                || work > deadline.min(idle_since + IDLE_WORK)
+                || idle_rounds == IDLE_ROUNDS
+            {
+                break;
+            }
+            match round % 2 {
+                0 => self.rules.sort_by_key(|rule| Reverse(rule.duty.len())),
+                _ => self.rules.sort_by_cached_key(|_| random.rand_u32()),
+            }
+            self.reassign();
+            self.hand_over(deadline, &mut random);
+            idle_rounds += 1;
+            if self.rules.len() < fewest {
+                (fewest, idle_rounds, idle_since) = (self.rules.len(), 0, self.separator.work);
+            }
+        }
+        // The simplest rules take all the duty that they can, which leaves less for the others.
+        self.rules.sort_by_key(|rule| rule.constraint.size());
+        self.reassign();
+        for index in 0..self.rules.len() {
+            let (duty, old) = (
+                self.rules[index].duty.clone(),
+                self.rules[index].constraint.size(),
+            );
+            if let Some(simpler) = self.simplest(&duty).filter(|it| it.size() < old) {
+                self.rules[index].constraint = simpler;
+            }
+        }
+        self.complete()
+    }
+
+    /// Makes each core of the boundary the duty of the first rule that forbids it, and drops the rules that
+    /// are left with none.
+    fn reassign(&mut self) {
+        for rule in self.rules.iter_mut() {
+            (rule.duty, rule.program) = (Vec::new(), None);
+        }
+        for core in 0..self.cores.len() {
+            let is_needless = self.cores[core].1.is_none();
+            assert!(is_needless || self.assign(core), "each core has a rule");
+        }
+        self.rules.retain(|rule| !rule.duty.is_empty());
+        for rule in self.rules.iter_mut() {
+            rule.choose_example(&self.cores);
+        }
+    }
+
+    /// Lets each rule offer its duty to the others, starting with the rule that has the least.
+    fn hand_over(&mut self, deadline: u64, random: &mut Rand32) {
+        self.rules.sort_by_key(|rule| rule.duty.len());
+        let mut index = 0;
+        while index < self.rules.len() && self.separator.work < deadline {
+            let (mut rule, mut refusals) = (self.rules.remove(index), 0);
+            let count = rule.duty.len();
+            // Another point goes first each time, in case the others are easier to hand over.
+            rule.duty
+                .rotate_left(random.rand_range(0..count as u32) as usize);
+            rule.duty.retain(|&core| {
+                let is_taken = self.assign(core) || refusals < REFUSALS && self.offer(core);
+                refusals += usize::from(!is_taken);
+                !is_taken
+            });
+            if !rule.duty.is_empty() {
+                rule.program.take_if(|_| rule.duty.len() < count);
+                rule.choose_example(&self.cores);
+                self.rules.insert(index, rule);
+                index += 1;
+            }
+        }
+    }
+
+    /// Raises weights as each variant asks, where that forbids no safe point.
+    fn widen(&mut self, variants: &dyn Fn(&Constraint) -> Vec<Vec<(u32, u32)>>) {
+        for rule in self.rules.iter_mut() {
+            for variant in variants(&rule.constraint) {
+                let mut wider = rule.constraint.clone();
+                for (variable, weight) in variant {
+                    let old = &mut wider.weights[variable as usize];
+                    *old = weight.max(*old);
+                }
+                if wider != rule.constraint && self.separator.admits(&wider) {
+                    rule.constraint = wider;
+                }
+            }
+        }
+    }
+
+    /// Drops each rule that the others make redundant, the least simple first. Each that is left gets an
+    /// example that no other forbids, if one is known.
+    fn prune(&mut self) -> Result<()> {
+        let known = Vec::from_iter(
+            self.cores
+                .iter()
+                .filter_map(|it| Some((&it.0, it.1.as_ref()?))),
+        );
+        let rules_against = |point| {
+            self.rules
+                .iter()
+                .filter(|it| it.constraint.forbids(point))
+                .count()
+        };
+        let mut counts = Vec::from_iter(known.iter().map(|it| rules_against(it.1)));
+        for index in (0..self.rules.len()).rev() {
+            let mut rule = self.rules.remove(index);
+            let forbidden = (0..known.len()).filter(|&it| rule.constraint.forbids(known[it].1));
+            let own = forbidden.clone().filter(|&it| counts[it] == 1);
+            let example = own.map(|it| known[it].0).min_by_key(|core| core.size());
+            let others = Vec::from_iter(self.rules.iter().map(|it| &it.constraint));
+            let let_in = || self.task.boundary.allowed_by(&others, self.context);
+            if example.is_none() && let_in()?.sample(1).is_empty() {
+                Vec::from_iter(forbidden)
+                    .into_iter()
+                    .for_each(|it| counts[it] -= 1);
+                continue;
+            }
+            rule.example = example.cloned().unwrap_or(rule.example);
+            self.rules.insert(index, rule);
         }
         Ok(())
+    }
+}
+
+impl Rule {
+    fn choose_example(&mut self, cores: &[(Point, Option<Point>)]) {
+        let duty = self.duty.iter().map(|&core| &cores[core].0);
+        if let Some(smallest) = duty.min_by_key(|point| point.size()) {
+            self.example = smallest.clone();
+        }
     }
 }

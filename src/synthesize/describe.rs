@@ -1,14 +1,18 @@
 //! Names new sections, and says what they guard.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use crate::base::words::{counted, listed, one_line};
-use crate::explore::{Line, Symmetry};
-use crate::net::{Endpoint, EndpointId, Monitor, Net, Token, TrainId};
+use super::terms::terms;
+use super::{NewSection, Term};
+use crate::base::words::{grouped, listed, one_line};
+use crate::check::{Standing, standings};
+use crate::graph::{Adjacency, BreadthFirst};
+use crate::net::{Endpoint, EndpointId, Marking, Monitor, Net, Token};
 
 /// Lists names for new sections: A to Z, then A2 to Z2, and so on. It leaves out the names that the
 /// net's sections already have.
-pub(super) fn free_names(net: &Net) -> impl Iterator<Item = String> {
+fn free_names(net: &Net) -> impl Iterator<Item = String> {
     let rounds = std::iter::once(String::new()).chain((2u32..).map(|round| round.to_string()));
     let names = rounds.flat_map(|round| ('A'..='Z').map(move |letter| format!("{letter}{round}")));
     names.filter(|name| {
@@ -47,102 +51,91 @@ pub(super) fn bound_for(net: &Net, token: Token) -> impl Iterator<Item = &Endpoi
         .map(|id| net.destination(net.step(id)))
 }
 
-/// Returns a line of text for the rule, then one for each group of trains that count in the same
-/// places.
-pub(super) fn monitor(net: &Net, symmetry: &Symmetry, monitor: &Monitor) -> String {
-    let plain = endpoints(net, monitor);
-    let mut groups: Vec<(String, Vec<&Line>)> = Vec::new();
-    for line in symmetry
-        .lines
-        .iter()
-        .filter(|line| monitor.row(line.trains[0]).contains(&1))
-    {
-        let places = match &plain {
-            Some(endpoints) => joined(endpoints.iter().map(|&at| net.endpoint(at).to_string())),
-            None => places(net, line, monitor),
+/// Names and describes the rules, each of which comes with a group of trains that it keeps apart. They are
+/// sorted by the stretch of track that they guard, the shortest stretches first.
+pub(super) fn sections(net: &Net, rules: Vec<(Monitor, Vec<Token>)>) -> Vec<(NewSection, Monitor)> {
+    let tracks = net
+        .tracks()
+        .flat_map(|it| [(it.from.0, it.to.0), (it.to.0, it.from.0)]);
+    let tracks = Vec::from_iter(tracks);
+    let tracks = Adjacency::from_pairs(net.endpoints.len(), tracks.iter().copied());
+    let placed = |(monitor, group)| (stretch(net, &tracks, &monitor), monitor, group);
+    let mut rules = Vec::from_iter(rules.into_iter().map(placed));
+    rules.sort_by_key(|(stretch, monitor, _)| (*stretch, monitor.limit));
+    let name = |id: EndpointId| net.endpoint(id);
+    let section = |((stretch, monitor, group), own_name): ((_, Monitor, Vec<Token>), String)| {
+        let place = match stretch {
+            None => "outside the yard".to_owned(),
+            Some((0, only, _)) => format!("at {}", name(only)),
+            Some((_, first, last)) => format!("between {} and {}", name(first), name(last)),
         };
-        match groups.iter_mut().find(|group| group.0 == places) {
-            Some(group) => group.1.push(line),
-            None => groups.push((places, vec![line])),
-        }
-    }
-    let rule = format!(
-        "At most {} at a time, counting",
-        counted(monitor.limit, "train")
-    );
-    let lines = groups
-        .iter()
-        .map(|(places, lines)| one_line(&format!("  {} on {places}", trains(net, lines))));
-    lines.fold(rule, |text, line| text + "\n" + &line)
-}
-
-/// Names the trains of `lines`, as in `green or red trains and shuttle`.
-fn trains(net: &Net, lines: &[&Line]) -> String {
-    let (mut families, mut names) = (Vec::new(), Vec::new());
-    for line in lines {
-        match family_name(net, line) {
-            Some(family) => families.push(family),
-            None => names.extend(
-                line.trains
-                    .iter()
-                    .map(|&train| net.train(train).name.clone()),
-            ),
-        }
-    }
-    let families = (!families.is_empty()).then(|| format!("{} trains", families.join(" or ")));
-    listed(families.into_iter().chain(names))
-}
-
-/// Returns `green` for a line of `green1` and `green2`, provided that no other train is named like that.
-fn family_name<'n>(net: &'n Net, line: &Line) -> Option<&'n str> {
-    let stem = |train: TrainId| {
-        net.train(train)
-            .name
-            .trim_end_matches(|c: char| c.is_ascii_digit() || " -_".contains(c))
+        let (terms, prevents) = (terms(net, &monitor), alone(net, &group));
+        let section = NewSection {
+            name: own_name,
+            limit: monitor.limit,
+            description: description(monitor.limit, &terms, &prevents),
+            place,
+            terms,
+            prevents,
+        };
+        (section, monitor)
     };
-    let name = stem(line.trains[0]);
-    let is_family = net
-        .train_ids()
-        .filter(|&train| stem(train) == name)
-        .eq(line.trains.iter().copied());
-    (is_family && line.trains.len() > 1 && !["", "train"].contains(&name)).then_some(name)
+    rules
+        .into_iter()
+        .zip(free_names(net))
+        .map(section)
+        .collect()
 }
 
-fn joined(places: impl Iterator<Item = String>) -> String {
-    places.collect::<Vec<_>>().join(", ")
-}
-
-/// Lists the endpoints where the trains of `line` count. If they pass an endpoint twice and count
-/// only on one pass, it says which, as in `15 (bound for 16)`.
-fn places(net: &Net, line: &Line, monitor: &Monitor) -> String {
-    let tokens = line.trains.iter().flat_map(|&train| net.tokens_of(train));
-    let (counted, uncounted): (Vec<Token>, Vec<Token>) =
-        tokens.partition(|&token| monitor.weight(token) > 0);
-    let mut places = BTreeSet::new();
-    for token in counted {
-        let (at, name) = (net.position(token).front, net.location(token));
-        let other_passes = || {
-            uncounted
+/// Returns the distance between the two counted endpoints that lie furthest apart, and those two.
+fn stretch(
+    net: &Net,
+    tracks: &Adjacency<u32>,
+    monitor: &Monitor,
+) -> Option<(usize, EndpointId, EndpointId)> {
+    let counted = net.tokens().filter(|&token| monitor.weight(token) > 0);
+    let fronts = BTreeSet::from_iter(counted.filter_map(|token| net.position(token).front));
+    let furthest = |&from: &EndpointId| {
+        let search =
+            BreadthFirst::search(net.endpoints.len(), [from.0], |it| tracks.successors(it));
+        let counted = |(distance, level): (usize, &[u32])| {
+            let to = level
                 .iter()
-                .filter(|&&other| net.position(other).front == at)
+                .map(|&it| EndpointId(it))
+                .filter(|it| fronts.contains(it))
+                .min()?;
+            Some((distance, from.min(to), from.max(to)))
         };
-        let next: Vec<String> = bound_for(net, token).map(Endpoint::to_string).collect();
-        let place = if other_passes().next().is_none() {
-            name.to_string()
-        } else if other_passes().any(|&other| bound_for(net, other).eq(bound_for(net, token))) {
-            // Only the position's name tells the two passes apart. The line's other trains have
-            // other names for the same position, so only its first train is listed.
-            if token.train != line.trains[0] {
-                continue;
-            }
-            let (position, train) = (&net.position(token).name, &net.train(token.train).name);
-            format!("{name} (position {position} of {train})")
-        } else if next.is_empty() {
-            format!("{name} (arrived)")
-        } else {
-            format!("{name} (bound for {})", next.join(" or "))
-        };
-        places.insert((at, place));
+        search.levels().enumerate().filter_map(counted).last()
+    };
+    (fronts.iter().filter_map(furthest))
+        .min_by_key(|&(distance, from, to)| (Reverse(distance), from, to))
+}
+
+/// Says how the trains of `group` stand, with no other train in the yard.
+fn alone(net: &Net, group: &[Token]) -> Vec<Standing> {
+    let alone = net.with_trains(|train| group.iter().any(|token| token.train == train));
+    let positions = BTreeSet::from_iter(group)
+        .into_iter()
+        .map(|it| it.position)
+        .collect();
+    standings(&alone, &Marking { positions }, alone.train_ids())
+}
+
+fn description(limit: u32, terms: &[Term], prevents: &[Standing]) -> String {
+    let mut text = format!("At most {} of:", grouped(limit));
+    for term in terms {
+        let factor = (term.weight > 1).then(|| format!("{} × ", term.weight));
+        text += &format!(
+            "\n  {}{}",
+            factor.unwrap_or_default(),
+            one_line(&term.description)
+        );
     }
-    joined(places.into_iter().map(|(_, place)| place))
+    let train = |it: &Standing| match it.at.is_outside() {
+        true => format!("{} outside", it.name),
+        false => format!("{} on {}", it.name, it.at),
+    };
+    let trains = one_line(&listed(prevents.iter().map(train)));
+    format!("{text}\nIt prevents a deadlock from {trains}.")
 }

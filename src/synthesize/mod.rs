@@ -1,17 +1,50 @@
-//! Finds the sections that remove every doomed state, and no safe one.
+//! Finds the supervisor of a yard or a Petri net: linear rules that remove every doomed state, and no safe
+//! one. A yard gets them as sections, and a net as monitor places.
 //!
 //! A run reaches a doomed state only over the *boundary*: the doomed states one move from a safe one.
-//! So the new sections must forbid the whole boundary, and allow every safe state.
+//! So the rules must forbid the whole boundary, and allow every safe state. `cover` and `separator` find
+//! such rules for any `points`, and know nothing of trains or places. `yard` and `petri` present their
+//! states to them, and write the result.
 
+mod classes;
+mod constraint;
 mod cover;
 mod describe;
 mod edit;
-mod pattern;
+mod local;
+mod petri;
+mod points;
+mod sacrifice;
+mod separator;
+mod terms;
+mod yard;
 
-use crate::base::{Context, Count, Result};
-use crate::explore::{self, Explorer, Symmetry};
-use crate::net::{Monitor, Net};
+use crate::base::{Cancellation, Context, Count, ErrorKind, Result};
+use crate::check::{DoomedGroup, Standing, doomed_group};
+use crate::explore::{Counts, Explorer, Question, TransitionSystem, budgets};
+use crate::net::{Endpoint, Net};
+use crate::petri::PetriNet;
 use crate::yard::{Selection, Yard};
+
+pub use petri::{MonitorPlace, MonitoredNet};
+
+/// What [`Model::supervise`](crate::Model::supervise) found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Supervision {
+    /// The yard with its new sections.
+    Yard(Synthesis),
+    /// The Petri net with its monitor places.
+    PetriNet(MonitoredNet),
+    /// No section can help, since these trains are doomed from the start.
+    DoomedYard(Box<DoomedGroup>),
+    /// No monitor can help, since the net cannot reach its final marking at all.
+    DoomedNet,
+    /// The work was stopped. These sections forbid no safe state, but may not be enough.
+    SomeSections(Vec<NewSection>),
+    /// The work was stopped. These monitors may not be enough.
+    SomeMonitors(Vec<MonitorPlace>),
+}
 
 /// A yard that holds, made by [`synthesize`].
 #[derive(Clone, Debug)]
@@ -19,7 +52,7 @@ use crate::yard::{Selection, Yard};
 pub struct Synthesis {
     /// The yard file with the selection applied and the sections added, its comments kept.
     pub text: String,
-    /// The sections that were added. None is redundant.
+    /// The sections that were added. None is redundant, and those of one place stand together.
     pub sections: Vec<NewSection>,
     /// The number of reachable states of the input, or `u64::MAX` if there are more.
     pub states_before: u64,
@@ -38,95 +71,96 @@ pub struct Synthesis {
 pub struct NewSection {
     /// Its name in the yard file.
     pub name: String,
-    /// The most trains that it lets in.
+    /// The most that its terms may add up to.
     pub limit: u32,
-    /// Which trains and endpoints it guards, in one or more lines.
+    /// Its limit, its terms and what it prevents, in several lines.
     pub description: String,
+    /// The stretch of track that it guards, such as `between west and east`.
+    pub place: String,
+    /// What it counts. A train is in at most one term at a time.
+    pub terms: Vec<Term>,
+    /// A few trains, standing as they do in no safe state, and as the section forbids.
+    pub prevents: Vec<Standing>,
+}
+
+/// Some positions of some trains, which count alike in a [`NewSection`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Term {
+    /// What a train at one of the positions counts.
+    pub weight: u32,
+    /// The positions in words, such as `trains on nm1 towards tunnel`.
+    pub description: String,
+    /// Where the front of such a train is.
+    pub endpoints: Vec<Endpoint>,
+    /// Where it can go next, or `None` if trains count in any direction.
+    pub towards: Option<Vec<Endpoint>>,
+    /// The number of each train, with the name that the yard file has for its position.
+    pub positions: Vec<(u32, String)>,
 }
 
 /// Adds sections so that the selected part of `yard` holds, and holds no train back without need.
-/// The result has passed [`check`](crate::check()). It is `None` where the start is doomed, which no section can mend.
+/// The result is `None` where the start is doomed, which no section can mend.
 pub fn synthesize(
     yard: &Yard,
     selection: &Selection,
     context: &Context,
 ) -> Result<Option<Synthesis>> {
-    let net = Net::new(yard, selection)?;
-    let Some(FoundMonitors {
-        states,
-        safe,
-        monitors,
-        symmetry,
-    }) = find(&net, context)?
-    else {
-        return Ok(None);
-    };
+    yard::Draft::new(&Net::new(yard, selection)?).finish(yard, selection, context)
+}
 
-    let named = monitors.iter().zip(describe::free_names(&net));
-    let sections: Vec<NewSection> = named
-        .map(|(monitor, name)| NewSection {
-            name,
-            limit: monitor.limit,
-            description: describe::monitor(&net, &symmetry, monitor),
+/// Returns the trains to blame in a yard for which [`synthesize`] has no result.
+pub(crate) fn culprits(net: &Net, context: &Context) -> Result<DoomedGroup> {
+    Ok(doomed_group(net, context)?.expect("synthesis fails only where the start is doomed"))
+}
+
+/// `net` is the `selection` of `yard`.
+pub(crate) fn supervise_yard(
+    yard: &Yard,
+    selection: &Selection,
+    net: &Net,
+    stop: &Cancellation,
+    context: &Context,
+) -> Result<Supervision> {
+    let mut draft = yard::Draft::new(net);
+    let outcome = stop.run(context, |context| {
+        Ok(match draft.finish(yard, selection, context)? {
+            Some(synthesis) => Supervision::Yard(synthesis),
+            None => Supervision::DoomedYard(culprits(net, context)?.into()),
         })
-        .collect();
-    let text = edit::rewritten(yard, selection, &net, sections.iter().zip(&monitors))?;
-
-    let written = Net::new(
-        &Yard::parse(&text, "the synthesised yard")?,
-        &Selection::default(),
-    )?;
-    let counts = explore::counts(&written, context)?;
-    assert!(
-        counts.doomed.is_zero() && counts.states == safe,
-        "a fault in yardnet: the synthesised yard failed its own check, so it is not written"
-    );
-    Ok(Some(Synthesis {
-        text,
-        sections,
-        states_before: states.saturated(),
-        states_after: safe.saturated(),
-        exact_states_before: states,
-        exact_states_after: safe,
-    }))
+    });
+    let sections = || draft.sections().into_iter().map(|it| it.0).collect();
+    or_if_stopped(outcome, || Supervision::SomeSections(sections()))
 }
 
-struct FoundMonitors {
-    states: Count,
-    safe: Count,
-    monitors: Vec<Monitor>,
-    /// The monitors treat the trains of each of its lines alike.
-    symmetry: Symmetry,
+pub(crate) fn supervise_net(
+    net: &PetriNet,
+    stop: &Cancellation,
+    context: &Context,
+) -> Result<Supervision> {
+    let mut draft = petri::Draft::new(net);
+    let outcome = stop.run(context, |context| {
+        let found = draft.finish(context).map_err(|it| it.in_file(net.file()))?;
+        Ok(found.map_or(Supervision::DoomedNet, Supervision::PetriNet))
+    });
+    or_if_stopped(outcome, || Supervision::SomeMonitors(draft.monitors()))
 }
 
-/// Finds the monitors, or returns `None` if the start is doomed.
-///
-/// It first looks for monitors that treat all interchangeable trains alike. That can fail where
-/// several of them can stand at one position, since a sum cannot tell two trains at one position
-/// from one train at each of two. It then tries again with only the trains of a ring treated alike,
-/// which always works.
-fn find(net: &Net, context: &Context) -> Result<Option<FoundMonitors>> {
-    for symmetry in [Symmetry::of, Symmetry::of_rings].map(|symmetry| symmetry(net)) {
-        // Covering needs room for two more sets: the uncovered part of the boundary, and its next,
-        // smaller version.
-        let mut explorer = Explorer::new(net);
-        let classification = explorer.classify(&symmetry, 2, context)?;
-        // A safe state's predecessors are safe, so the start is safe if any state is.
-        let safe = classification.safe.count(context)?;
-        if safe.is_zero() {
-            return Ok(None);
-        }
-        if let Some(monitors) = cover::boundary(net, &symmetry, &classification, context)? {
-            let states = classification.states;
-            return Ok(Some(FoundMonitors {
-                states,
-                safe,
-                monitors,
-                symmetry,
-            }));
-        }
+fn or_if_stopped(
+    outcome: Result<Supervision>,
+    so_far: impl FnOnce() -> Supervision,
+) -> Result<Supervision> {
+    match outcome {
+        Err(error) if error.kind() == ErrorKind::Cancelled => Ok(so_far()),
+        outcome => outcome,
     }
-    unreachable!(
-        "a monitor that counts each train of a state at its position forbids only that state"
-    )
+}
+
+/// Counts the states of a result as `check` would, unless that takes more than a few seconds. Hundreds of
+/// rules make it far dearer than finding them was, and they have been checked on all states already.
+fn quick_counts<S: TransitionSystem>(system: &S, context: &Context) -> Result<Option<Counts>> {
+    let (mut explorer, context) = (Explorer::new(system), &context.silent());
+    let is_quick = explorer.is_small(Question::Counts, context)?
+        || explorer.diagrams(budgets::SECOND_CHECK, context)?.is_some();
+    is_quick.then(|| explorer.counts(context)).transpose()
 }

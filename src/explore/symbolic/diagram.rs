@@ -49,6 +49,10 @@ impl Diagram {
         self.level_starts[level]..self.level_starts[level + 1]
     }
 
+    pub(super) fn order(&self) -> &Arc<Order> {
+        &self.order
+    }
+
     pub(super) fn variable(&self, level: usize) -> VariableId {
         self.order.variable(level)
     }

@@ -20,6 +20,7 @@ mod orders;
 mod overlay;
 mod partition;
 mod priorities;
+mod projection;
 mod queries;
 mod reachability;
 mod relation;

@@ -9,7 +9,7 @@
 //! interchangeable trains.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::Symmetry;
@@ -210,6 +210,14 @@ impl<'n> Encoding<'n> {
         variable
     }
 
+    /// Returns that variable, with the values that say so.
+    pub(super) fn condition(&self, token: Token) -> (VariableId, RangeInclusive<u32>) {
+        match self.record(token) {
+            Record::Occupant(variable, value) => (variable, value..=value),
+            Record::Counter(variable) => (variable, 1..=u32::MAX),
+        }
+    }
+
     /// Says whether that variable counts trains, rather than naming the one that is there.
     pub(super) fn is_counted(&self, token: Token) -> bool {
         matches!(self.record(token), Record::Counter(_))
@@ -258,8 +266,8 @@ impl<'n> Encoding<'n> {
                 let most = need.map_or(u32::MAX.into(), |need| {
                     i64::from(net.capacity(place)) - need
                 });
-                update.enabling = u32::try_from(most)
-                    .map_or(std::ops::RangeInclusive::new(1, 0), |most| before..=most);
+                update.enabling =
+                    u32::try_from(most).map_or(RangeInclusive::new(1, 0), |most| before..=most);
             }
             updates.push(update);
         }
@@ -329,6 +337,27 @@ impl<'n> Encoding<'n> {
             sum: self.sum(|token| monitor.weight(token).into()),
             limit: monitor.limit.into(),
         }
+    }
+
+    /// Lists, for each variable and each of its values, the tokens that this records. They are those of
+    /// the first train of their line. A value past the end of its list records none.
+    pub(super) fn tokens(&self) -> Vec<Vec<Vec<Token>>> {
+        let mut tokens = vec![Vec::new(); self.system.initial.len()];
+        for (line, records) in self.symmetry.lines.iter().zip(&self.records) {
+            for (token, record) in self.net.tokens_of(line.trains[0]).zip(records) {
+                match *record {
+                    Record::Counter(variable) => {
+                        let counts = 0..=line.trains.len();
+                        tokens[variable.index()] = counts.map(|it| vec![token; it]).collect();
+                    }
+                    Record::Occupant(variable, value) => {
+                        tokens[variable.index()].resize(value as usize, Vec::new());
+                        tokens[variable.index()].push(vec![token]);
+                    }
+                }
+            }
+        }
+        tokens
     }
 
     /// Returns the condition that every one-way train has finished.

@@ -1,5 +1,6 @@
 //! Presents a yard to the engines that know nothing of trains, and reads their answers back.
 
+mod coverage;
 mod encoding;
 mod hashed;
 mod labels;
@@ -13,5 +14,6 @@ mod symmetry;
 mod system;
 mod walker;
 
+pub(crate) use coverage::{Case, cases};
 pub(crate) use rules::TrainRules;
-pub(crate) use symmetry::{Line, Symmetry};
+pub(crate) use symmetry::Symmetry;

@@ -6,11 +6,12 @@ use super::encoding::Encoding;
 use super::laps::Laps;
 use crate::base::{Context, Count, Result};
 use crate::explore::symbolic::{
-    Diagram, Diagrams, Event, EventGroup, EventId, Halting, Potential, Reachability, Set, System,
+    Bound, Diagram, Diagrams, Event, EventGroup, EventId, Halting, Potential, Reachability, Set,
+    System,
 };
 use crate::explore::{Classification, Counts, Goal, StateSet, States, StepId, SymbolicStates};
 use crate::lts::ExactSize;
-use crate::net::{Marking, Monitor};
+use crate::net::{Marking, Monitor, Place, Token};
 
 /// The reachable states of a yard, in which the trains of a line are not told apart. The optional
 /// fields are worked out when they are first needed.
@@ -103,6 +104,24 @@ impl<'n> SymbolicYard<'n> {
         match self.encoding.net.is_one_way() {
             true => self.count(&self.finished.clone(), context),
             false => Ok(Count::ZERO),
+        }
+    }
+
+    /// Returns the states of `set` in which the train of `token`, or another of its line, stands there.
+    pub(super) fn with_train_at(&mut self, set: &Set, token: Token) -> Halting<Set> {
+        (self.diagrams.sets).select(set, &[self.encoding.condition(token)])
+    }
+
+    /// Returns the states of `set` in which `place` has at least this much `room`. A place that only one
+    /// train uses always has the room that this train needs.
+    pub(super) fn with_room(&mut self, set: &Set, place: Place, room: i64) -> Halting<Set> {
+        let (net, sets) = (self.encoding.net, &mut self.diagrams.sets);
+        let is_shared = self.encoding.symmetry.is_shared(place);
+        let claim = |token| u64::from(net.position(token).tokens(place)) * u64::from(is_shared);
+        let sum = self.encoding.sum(claim);
+        match u64::try_from(i64::from(net.capacity(place)) - room) {
+            Ok(limit) => sets.within(set, &Bound { sum, limit }),
+            Err(_) => Ok(sets.empty()),
         }
     }
 
@@ -306,6 +325,10 @@ impl<'s> StateSet<'s> for SymbolicSet<'s> {
             diagram = diagram.within(&self.encoding.bound(monitor), context)?;
         }
         Ok(Box::new(Self { diagram, ..*self }))
+    }
+
+    fn diagram(&self) -> Option<(&Diagram, Vec<Vec<Vec<Token>>>)> {
+        Some((&self.diagram, self.encoding.tokens()))
     }
 
     fn sample(&self, most: usize) -> Vec<Marking> {

@@ -150,7 +150,7 @@ impl Symmetry {
     }
 
     /// Says whether `place` can matter to any train but the one that claims it.
-    pub(super) fn is_shared(&self, place: Place) -> bool {
+    pub(crate) fn is_shared(&self, place: Place) -> bool {
         !matches!(place, Place::Endpoint(endpoint) if !self.shared[endpoint.index()])
     }
 
@@ -159,12 +159,8 @@ impl Symmetry {
         matches!(place, Place::Endpoint(endpoint) if self.exclusive[endpoint.index()])
     }
 
-    /// Says whether no other train of the token's line can be at the same position with it.
-    pub(crate) fn stands_alone(&self, net: &Net, token: Token) -> bool {
-        self.alike(token).count() == 1 || self.keeps_others_out(net.position(token))
-    }
-
-    fn keeps_others_out(&self, position: &Position) -> bool {
+    /// Says whether a train at `position` holds an endpoint that others use, and that is then full.
+    pub(crate) fn keeps_others_out(&self, position: &Position) -> bool {
         let mut places = position.claims.iter().map(|claim| claim.place);
         places.any(|place| self.is_shared(place) && self.is_exclusive(place))
     }

@@ -129,14 +129,12 @@ impl TransitionSystem for Net {
 
 impl Explorer<'_, Net> {
     /// Divides the states into safe and doomed ones. The caller will hold `copies` more such sets, and
-    /// all its monitors treat the trains of each line of `symmetry` alike.
+    /// all its monitors treat the trains of each line of the [symmetry](Self::set_symmetry) alike.
     pub(crate) fn classify(
         &mut self,
-        symmetry: &Symmetry,
         copies: u64,
         context: &Context,
     ) -> Result<Classification<'_>> {
-        self.set_symmetry(symmetry.clone());
         match self.explore(Question::Classification { copies }, context)? {
             StateSpace::Grid(grid) => Ok(grid.classify(context)),
             StateSpace::Hashed(listed) => listed.classify(context),

@@ -6,6 +6,7 @@
 //! In a template, a line that starts with `%%` is a statement.
 
 mod general;
+mod kernel;
 mod names;
 mod plain;
 
@@ -19,6 +20,7 @@ use crate::net::Net;
 use general::GeneralView;
 use plain::PlainView;
 
+pub(super) use kernel::kernel;
 pub(super) use names::module_name;
 
 /// SPIN numbers its processes in a byte, and the LTL claim is one of them.
@@ -35,6 +37,7 @@ macro_rules! templates {
 
 const TEMPLATES: &[(&str, &str)] = &templates! {
     "shared": "header" "moves";
+    "kernel": "c" "rust";
     "mcrl2": "header" "tables" "sequential" "parallel" "deadlock" "holds";
     "mcrl2/general": "sequential" "parallel" "holds";
     "lnt": "header" "tables" "sequential" "parallel" "deadlock" "holds";

@@ -6,7 +6,7 @@ mod verdict;
 mod workflow;
 
 use super::PetriNet;
-use super::model::{PtNet, TransitionId};
+use super::model::{Marking, PtNet, TransitionId};
 use crate::base::{Context, Error, Hint, Result, memory_advice, message};
 use crate::explore::{Explorer, Goal, StepId};
 use crate::graph::Run;
@@ -71,6 +71,9 @@ pub struct Analysis {
     /// Soundness, if it was asked for. It can stay undecided only in an unbounded net with
     /// inhibitor arcs, reset arcs or priorities.
     pub soundness: Option<Soundness>,
+    /// The tokens of each place in the deadlock that was found. Names would not do, since places may
+    /// share one.
+    pub(crate) dead_marking: Option<Marking>,
 }
 
 impl Analysis {
@@ -139,8 +142,8 @@ fn analyse(model: &PtNet, questions: Questions, context: &Context) -> Result<Ana
     note_if_unmarked(model, context);
     let (explorer, mut analysis) = (&mut Explorer::new(model), Analysis::default());
     match verdict::verdict(explorer, questions == Questions::default(), context) {
-        Ok(verdict) => {
-            analysis.verdict = Some(verdict);
+        Ok((verdict, dead_marking)) => {
+            (analysis.verdict, analysis.dead_marking) = (Some(verdict), dead_marking);
             let properties = questions
                 .properties
                 .then(|| properties::properties(explorer, context));
@@ -151,6 +154,7 @@ fn analyse(model: &PtNet, questions: Questions, context: &Context) -> Result<Ana
         Err(error) => {
             let growth = unbounded::take_growth(explorer, context).ok_or(error)?;
             let deadlock = unbounded::find_deadlock(explorer, Goal::Stopped, context);
+            analysis.dead_marking = deadlock.as_ref().map(|run| marking_after(model, run));
             analysis.unbounded = Some(Unbounded {
                 deadlock: deadlock.map(|run| FiringSequence::new(model, run)),
                 ..Unbounded::new(model, &growth)
@@ -192,11 +196,8 @@ pub(super) fn note_if_unmarked(model: &PtNet, context: &Context) {
 
 impl FiringSequence {
     fn new(model: &PtNet, run: Run<StepId>) -> Self {
+        let marking = marking_after(model, &run);
         let run = run.map(|step| TransitionId(step.0));
-        let mut marking = model.initial();
-        run.steps
-            .iter()
-            .for_each(|&id| model.transition(id).fire(&mut marking));
         Self {
             trace: names(model, &run.steps),
             end: model.marked_places(&marking),
@@ -204,6 +205,14 @@ impl FiringSequence {
             shortest: run.is_shortest,
         }
     }
+}
+
+fn marking_after(model: &PtNet, run: &Run<StepId>) -> Marking {
+    let mut marking = model.initial();
+    for step in &run.steps {
+        model.transitions[step.index()].fire(&mut marking);
+    }
+    marking
 }
 
 fn names(model: &PtNet, transitions: &[TransitionId]) -> Vec<String> {

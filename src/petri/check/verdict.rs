@@ -1,10 +1,10 @@
 //! The counts of a bounded net, and a run to a deadlock.
 
-use super::{FiringSequence, no_run};
+use super::{FiringSequence, marking_after, no_run};
 use crate::base::{Context, Count, EngineKind, Result};
 use crate::explore::{Counts, Explorer, Findings, findings};
 use crate::petri::finals::final_markings;
-use crate::petri::model::PtNet;
+use crate::petri::model::{Marking, PtNet};
 
 /// The exact size of a net's reachability graph.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,12 +62,12 @@ impl PetriVerdict {
     }
 }
 
-/// Unless `may_split` is set, the explorer is left with the markings of the whole net.
+/// Returns the verdict and its deadlock. Unless `may_split` is set, the explorer is left with the markings of the whole net.
 pub(super) fn verdict(
     explorer: &mut Explorer<'_, PtNet>,
     may_split: bool,
     context: &Context,
-) -> Result<PetriVerdict> {
+) -> Result<(PetriVerdict, Option<Marking>)> {
     let (
         model,
         Findings {
@@ -100,8 +100,11 @@ pub(super) fn verdict(
         end: Vec::new(),
         colours: Vec::new(),
     };
+    let mut dead_marking = None;
     if verdict.deadlocks > 0 {
-        let sequence = FiringSequence::new(model, run.ok_or_else(no_run)?);
+        let run = run.ok_or_else(no_run)?;
+        dead_marking = Some(marking_after(model, &run));
+        let sequence = FiringSequence::new(model, run);
         (verdict.trace, verdict.shortest, verdict.end) =
             (sequence.trace, sequence.shortest, sequence.end);
         for marking in final_markings(model) {
@@ -112,5 +115,5 @@ pub(super) fn verdict(
             verdict.final_deadlocks += u64::from(is_dead && explorer.contains(&marking, context)?);
         }
     }
-    Ok(verdict)
+    Ok((verdict, dead_marking))
 }

@@ -6,6 +6,7 @@
 //! [`coloured`] expands. On the way, `omissions` decides whether each element that is not read can
 //! be skipped, or must be refused.
 
+mod amend;
 mod document;
 mod label_reader;
 mod labels;
@@ -23,17 +24,27 @@ use super::options::ReadOptions;
 use super::{coloured, foreign, xml};
 use crate::base::input::Input;
 use crate::base::{Context, Result};
+pub(super) use amend::amended;
 use omissions::Omissions;
 pub(super) use omissions::remove_ignored;
 
-pub(super) fn read(input: Input<'_>, options: &ReadOptions, context: &Context) -> Result<PtNet> {
+/// Returns the net, and the text of its file.
+pub(super) fn read(
+    input: Input<'_>,
+    options: &ReadOptions,
+    context: &Context,
+) -> Result<(PtNet, String)> {
     let file = input.name().to_owned();
     let text = xml::read_text(input, context)?;
     let is_xml = text.trim_start().starts_with('<');
     if let Some(error) = (!is_xml).then(|| foreign::refusal(&file, &text)).flatten() {
         return Err(error);
     }
-    let mut root = xml::parse(&text, context)?;
+    Ok((parse(&text, options, context)?, text))
+}
+
+fn parse(text: &str, options: &ReadOptions, context: &Context) -> Result<PtNet> {
+    let mut root = xml::parse(text, context)?;
     remove_ignored(&mut root, &options.ignored_elements, context);
     let omissions = Omissions::new(options.ignore_time);
     let chosen = document::choose_net(&root, options.net.as_deref(), &omissions, context)?;

@@ -18,7 +18,7 @@ use crate::petri::model::{Marking, PtNet};
 pub(crate) struct SymbolicMarkings<'m> {
     pub(super) model: &'m PtNet,
     /// This has the variable of each place. A place with none keeps its initial tokens.
-    variables: Vec<Option<VariableId>>,
+    pub(crate) variables: Vec<Option<VariableId>>,
     /// The diagrams have a group of events for each priority, the highest first.
     pub(super) diagrams: Diagrams,
     /// This has the events of each group, ready to be fired.
@@ -72,6 +72,14 @@ impl<'m> SymbolicMarkings<'m> {
 
     pub(in crate::petri) fn contains(&mut self, marking: &Marking) -> Halting<bool> {
         Ok(!self.matching(marking, true)?.is_empty())
+    }
+
+    /// Returns the reachable markings that are declared final or, where none is declared, the initial one.
+    pub(crate) fn homes(&mut self) -> Halting<Set> {
+        match self.model.final_markings.is_empty() {
+            true => self.diagrams.sets.start(),
+            false => self.matching_any(&final_markings(self.model), true),
+        }
     }
 
     pub(in crate::petri) fn bounds(&mut self) -> Halting<Bounds> {
