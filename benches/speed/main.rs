@@ -19,6 +19,7 @@ mod measure;
 mod metros;
 mod refinement;
 mod schedule;
+mod supervisors;
 #[path = "../../tests/support/tight_yard.rs"]
 mod tight_yard;
 mod verify;
@@ -54,6 +55,9 @@ fn main() {
     }
     if std::env::args().any(|argument| argument == "refinement") {
         return refinement::against_ltscompare(folder, root);
+    }
+    if std::env::args().any(|argument| argument == "synthesize") {
+        return supervisors::all(folder, root);
     }
     if std::env::args().any(|argument| argument == "views") {
         return views::all(folder, root);
@@ -182,7 +186,6 @@ fn check(folder: &Path, yard: &str, runs: usize, spin: &Pace) {
 fn large(folder: &Path) {
     for line in [
         "synthesize roundtrip8 -o mended",
-        "synthesize complete12 -o mended",
         "unfold roundtrip8 --first 7 -o large.aut",
         "unfold roundtrip8 --first 7 -o large.aut.gz",
     ] {

@@ -82,12 +82,4 @@ pub fn check(folder: &Path, spin: f64) {
             &format!("{:.0} × as fast as SPIN on oneway8", spin / run.seconds),
         );
     }
-    let run = Job::new(folder, "yardnet synthesize complete8 -o mended").measure(3);
-    run.print(
-        "`synthesize` complete8",
-        &format!(
-            "{:.1} × as fast as the grid's check",
-            grid.seconds / run.seconds
-        ),
-    );
 }

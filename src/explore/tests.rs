@@ -131,7 +131,8 @@ proptest! {
         let kept = NaiveSpace::of(&yard).graph.node_weights().filter(|state| safe.contains(*state)).count();
         let monitors: Vec<Monitor> = net.section_ids().map(|section| Monitor::of(&net, section)).collect();
         for (mut explorer, forced) in engines(&net.with_sections(|_| false), Question::Counts) {
-            let found = explorer.classify(&Symmetry::of(&net), 1, &forced).unwrap().safe;
+            explorer.set_symmetry(Symmetry::of(&net));
+            let found = explorer.classify(1, &forced).unwrap().safe;
             prop_assert_eq!(found.count(&context).unwrap().saturated(), safe.len() as u64);
             prop_assert!(found.sample(50).iter().all(|marking| safe.contains(&marking.positions)));
             let allowed = found.allowed_by(&monitors, &context).unwrap();
@@ -192,10 +193,12 @@ proptest! {
         limit in 0..6u32,
     ) {
         let (net, naive) = (yard.net(), NaiveSpace::of(&yard));
-        let mut monitor = Monitor::blank(&net, limit);
+        let rows = net.trains.iter().map(|it| vec![0; it.position_count()]);
+        let mut monitor = Monitor { weights: rows.collect(), limit };
         monitor.weights.iter_mut().flatten().zip(weights).for_each(|(slot, weight)| *slot = weight);
         for (mut explorer, forced) in engines(&net, Question::Counts) {
-            assert_sets(&explorer.classify(&Symmetry::none(&net), 1, &forced).unwrap(), &naive, &monitor);
+            explorer.set_symmetry(Symmetry::none(&net));
+            assert_sets(&explorer.classify(1, &forced).unwrap(), &naive, &monitor);
         }
     }
 }

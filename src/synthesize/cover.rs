@@ -229,20 +229,35 @@ impl<'s> Cover<'_, 's> {
 
     /// Looks for a rule that can take on a core. Those go first that count all its variables already, and
     /// that it brings nearest to their limit.
+    ///
+    /// Two trains that must not meet are what a reviewer looks for first. So their rules stay plain, as "at
+    /// most 1 of", although weights could fold most of them into other rules.
     fn offer(&mut self, core: usize) -> bool {
         let point = &self.cores[core].0;
+        let is_pair = self.task.has_cores && point.size() <= 2;
         let distance = |(index, rule): (usize, &Rule)| {
             let Constraint { weights, limit } = &rule.constraint;
             let uncounted = point.0.iter().filter(|it| weights[it.0 as usize] == 0);
             let (weight, uncounted) = (rule.constraint.weigh(point), uncounted.count() as u64);
             let gap = 1000 - (1000 * u128::from(weight) / u128::from(limit + 1)) as u64;
-            (weight > 0 || !self.task.has_cores).then_some((200 * uncounted + gap, index))
+            let suits = !self.task.has_cores || weight > 0 && is_pair == (*limit <= 1);
+            suits.then_some((200 * uncounted + gap, index))
         };
         let mut nearest = Vec::from_iter(self.rules.iter().enumerate().filter_map(distance));
         nearest.sort_unstable();
         for &(_, index) in nearest.iter().take(OFFERS) {
             let rule = &mut self.rules[index];
             let mut duty = Vec::from_iter(rule.duty.iter().map(|&it| &self.cores[it].0));
+            if is_pair {
+                duty.push(point);
+                let wider = Constraint::counting(self.task.ties.len(), &duty);
+                if let Some(wider) = wider.filter(|it| self.separator.admits(it)) {
+                    rule.constraint = wider;
+                    rule.duty.push(core);
+                    return true;
+                }
+                continue;
+            }
             let program = rule.program.get_or_insert_with(|| {
                 let solved = self
                     .blanks

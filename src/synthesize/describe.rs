@@ -103,13 +103,13 @@ fn stretch(
                 .iter()
                 .map(|&it| EndpointId(it))
                 .filter(|it| fronts.contains(it))
-                .min()?;
+                .max()?;
             Some((distance, from.min(to), from.max(to)))
         };
         search.levels().enumerate().filter_map(counted).last()
     };
     (fronts.iter().filter_map(furthest))
-        .min_by_key(|&(distance, from, to)| (Reverse(distance), from, to))
+        .min_by_key(|&(distance, from, to)| (Reverse(distance), from, Reverse(to)))
 }
 
 /// Says how the trains of `group` stand, with no other train in the yard.

@@ -74,9 +74,10 @@ fn lines_may_be_left_out_only_where_the_dots_stand() {
 
 /// Runs a page's `console` blocks in a fresh folder that has `nets/`. A block whose fence gives a
 /// `file=` name is saved there first. Returns the number of commands, and adds to `faults`
-/// each one that does not give what the page shows.
+/// each one that does not give what the page shows. A block whose fence says `needs=cc` is run only
+/// `with_compiler`.
 #[cfg(unix)]
-fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
+fn run_page(page: &Path, with_compiler: bool, faults: &mut Vec<String>) -> usize {
     let folder = tempfile::tempdir().unwrap();
     fs::create_dir(folder.path().join("nets")).unwrap();
     for name in names_in(&root().join("nets")) {
@@ -100,7 +101,7 @@ fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
         for entry in format!("\n{body}")
             .split("\n$ ")
             .skip(1)
-            .filter(|_| fence == "console")
+            .filter(|_| fence == "console" || with_compiler && fence == "console needs=cc")
         {
             let lines: Vec<&str> = entry.lines().collect();
             let script = format!("yardnet() {{ \"$0\" \"$@\"; }}; exec 2>&1; {}", lines[0]);
@@ -124,9 +125,21 @@ fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
 #[cfg(unix)]
 fn the_commands_in_the_readme_and_the_manual_give_what_they_show() {
     let mut faults = Vec::new();
-    let commands: usize = pages().iter().map(|page| run_page(page, &mut faults)).sum();
+    let commands: usize = pages()
+        .iter()
+        .map(|page| run_page(page, false, &mut faults))
+        .sum();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
     assert!(commands > 20);
+}
+
+#[test]
+#[cfg(unix)]
+#[ignore = "needs cc"]
+fn the_c_program_of_the_tutorial_gives_what_it_shows() {
+    let (page, mut faults) = (root().join("docs/tutorial.md"), Vec::new());
+    assert!(run_page(&page, true, &mut faults) > run_page(&page, false, &mut faults));
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]

@@ -5,7 +5,10 @@ use std::fs;
 
 use proptest::prelude::*;
 use toml_edit::DocumentMut;
-use yardnet::{Context, EngineKind, Selection, Synthesis, Yard, synthesize};
+use yardnet::{
+    Cancellation, Context, EngineKind, Model, Observer, Selection, Supervision, Synthesis, Yard,
+    synthesize,
+};
 
 use crate::support::naive_search::NaiveSpace;
 use crate::support::random_yard::{RandomYard, seeded_yards, yards};
@@ -169,7 +172,8 @@ fn the_stored_metro_is_what_its_command_makes() {
     let stored = fs::read_to_string(sample("complete8-safe")).unwrap();
     let (heading, rest) = stored.split_once("\n\n").unwrap();
     assert!(heading.contains("yardnet synthesize nets/complete8.toml"));
-    assert_eq!(stdout(run.get_output()), rest);
+    let renamed = stdout(run.get_output()).replace("\"complete8\"", "\"complete8-safe\"");
+    assert_eq!(renamed, rest);
 }
 
 #[test]
@@ -211,8 +215,9 @@ mission = [ 5, 11, 10,  6]
 ";
 
 const BRIDGE: &str = "\
-# At most 1 train at a time, counting
-#   east and west on 10, 11
+# At most 1 of:
+#   trains on 10 or 11
+# It prevents a deadlock from east on 10 and west on 11.
 [[section]]
 name = \"A\"
 limit = 1
@@ -351,13 +356,13 @@ fn the_trains_of_a_line_are_treated_alike_and_named_together() {
         let result = synthesize(&yard, &selection, &context).unwrap().unwrap();
         assert_eq!(result.states_after, 106_748 - 1280);
         for section in &result.sections {
-            let mut lines = section.description.lines().skip(1);
-            let named = |line: &str| {
-                ["green", "red", "green or red"]
-                    .iter()
-                    .any(|names| line.starts_with(&format!("  {names} trains on")))
-            };
-            assert!(lines.all(named), "{}", section.description);
+            let mut terms = section.terms.iter().map(|it| &it.description);
+            let subjects = ["trains on", "green trains on", "red trains on"];
+            assert!(
+                terms.all(|term| subjects.iter().any(|it| term.starts_with(it))),
+                "{}",
+                section.description
+            );
         }
     }
 }
@@ -395,11 +400,18 @@ fn the_symbolic_engine_mends_rings_and_lines_of_twins_to_exactly_their_safe_stat
         .unwrap()
         .unwrap()
         .sections;
-    let expected =
-        "At most 3 trains at a time, counting\n  up trains on a, p\n  down trains on b, q";
+    let terms = sections
+        .iter()
+        .flat_map(|it| &it.terms)
+        .map(|it| &it.description);
+    assert_eq!((sections.len(), sections[0].limit), (1, 3));
     assert_eq!(
-        Vec::from_iter(sections.iter().map(|it| &it.description)),
-        [expected]
+        Vec::from_iter(terms),
+        [
+            "trains on a towards p",
+            "trains on p or q",
+            "trains on b towards q"
+        ]
     );
     // Two trains each way can stand together in a halt, where a sum cannot tell them apart.
     let train = |mission: &str| {
@@ -416,4 +428,180 @@ fn the_symbolic_engine_mends_rings_and_lines_of_twins_to_exactly_their_safe_stat
     let verdict =
         yardnet::check(&net, &Context::default().with_engine(EngineKind::Hashed)).unwrap();
     assert_eq!(states_after(&text), verdict.states - verdict.doomed);
+}
+
+/// Returns the first trains of the branch line, each several times over.
+fn branch(kinds: usize, copies: usize) -> String {
+    let trains = include_str!("branch12.toml")
+        .split("[[train]]")
+        .skip(1)
+        .take(kinds);
+    let copy = |(train, copy): (&str, usize)| {
+        format!(
+            "[[train]]{}",
+            train.replace("name = \"", &format!("name = \"{copy}-"))
+        )
+    };
+    trains
+        .flat_map(|train| (0..copies).map(move |it| (train, it)))
+        .map(copy)
+        .collect()
+}
+
+fn counts(text: &str) -> yardnet::Verdict {
+    yardnet::check(&crate::yard::general::net(text), &Context::default()).unwrap()
+}
+
+#[test]
+fn lines_keep_their_safe_states_with_few_sections_that_speak_of_direction() {
+    for (text, most) in [
+        (branch(7, 1), 40),
+        (include_str!("line10.toml").to_owned(), 30),
+    ] {
+        let (before, result) = (counts(&text), mend(&text, &Selection::default()).unwrap());
+        let after = counts(&result.text);
+        assert_eq!(
+            (after.states, after.doomed),
+            (before.states - before.doomed, 0)
+        );
+        assert!(result.sections.len() <= most, "{}", result.sections.len());
+        for section in &result.sections {
+            assert!(
+                section.description.contains(" towards ")
+                    && !section.description.contains("of its mission")
+            );
+        }
+    }
+}
+
+#[test]
+fn each_section_is_what_its_terms_say_and_forbids_the_deadlock_that_it_shows() {
+    let text = branch(5, 1);
+    let result = mend(&text, &Selection::default()).unwrap();
+    let document: DocumentMut = result.text.parse().unwrap();
+    assert!(result.sections.iter().any(|it| it.limit == 1));
+    assert!(
+        result
+            .sections
+            .iter()
+            .flat_map(|it| &it.terms)
+            .any(|it| it.weight > 1)
+    );
+    for section in &result.sections {
+        let mut written = BTreeSet::new();
+        for train in 0..5 {
+            let Some(row) = document["train"][train]
+                .get("counts")
+                .and_then(|it| it.get(&section.name))
+            else {
+                continue;
+            };
+            let listed = row
+                .as_array()
+                .into_iter()
+                .flatten()
+                .map(|it| (it.as_str().unwrap(), 1));
+            let weighed = row
+                .as_inline_table()
+                .into_iter()
+                .flatten()
+                .map(|it| (it.0, it.1.as_integer().unwrap() as u32));
+            written.extend(listed.chain(weighed).map(|it| (train as u32, it.0, it.1)));
+        }
+        let positions = section
+            .terms
+            .iter()
+            .flat_map(|term| term.positions.iter().map(|it| (it.0, &*it.1, term.weight)));
+        assert_eq!(
+            BTreeSet::from_iter(positions),
+            written,
+            "{}",
+            section.description
+        );
+        // These trains are short, so a position has the name of its endpoint.
+        let weight = |it: &yardnet::Standing| {
+            written
+                .iter()
+                .find(|own| own.0 == it.train && own.1 == it.at.to_string())
+                .map_or(0, |it| it.2)
+        };
+        assert!(section.prevents.iter().map(weight).sum::<u32>() > section.limit);
+    }
+}
+
+#[test]
+fn stopped_work_gives_rules_that_forbid_no_safe_state_and_writes_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let output = folder.path().join("never.toml");
+    let arguments = [
+        "synthesize",
+        "tests/yard/branch12.toml",
+        "--json",
+        "--time-limit",
+        "1.5",
+        "-o",
+    ];
+    let run = yardnet().args(arguments).arg(&output).assert().code(3);
+    let found: serde_json::Value = serde_json::from_slice(&run.get_output().stdout).unwrap();
+    assert!(found["complete"] == false && found["holds"].is_null() && !output.exists());
+
+    // This stops the work just as it turns to the whole yard.
+    struct Stopper(Cancellation);
+    impl Observer for Stopper {
+        fn phase(&self, name: &str, _: &str) {
+            if name != "finding small deadlocks" {
+                self.0.cancel();
+            }
+        }
+    }
+    let (text, stop) = (branch(5, 1), Cancellation::default());
+    let model = Model::from_reader(
+        "b.toml",
+        text.as_bytes(),
+        &Default::default(),
+        &Context::default(),
+    )
+    .unwrap();
+    let context = Context::default().with_observer(std::sync::Arc::new(Stopper(stop.clone())));
+    let Supervision::SomeSections(sections) = model.supervise(&stop, &context).unwrap() else {
+        panic!("the work was not stopped");
+    };
+    let mut document: DocumentMut = text.parse().unwrap();
+    let mut heading = String::new();
+    for section in &sections {
+        heading += &format!(
+            "[[section]]\nname = '{}'\nlimit = {}\n",
+            section.name, section.limit
+        );
+        for (train, position) in section.terms.iter().flat_map(|it| &it.positions) {
+            document["train"][*train as usize]["counts"][&section.name][position] =
+                toml_edit::value(1);
+        }
+    }
+    let (before, after) = (counts(&text), counts(&format!("{heading}{document}")));
+    assert!(sections.len() >= 5 && after.doomed < before.doomed);
+    assert_eq!(after.states - after.doomed, before.states - before.doomed);
+}
+
+#[test]
+#[cfg(unix)]
+fn ctrl_c_prints_the_rules_so_far() {
+    use std::os::unix::process::ExitStatusExt;
+
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_yardnet"));
+    command
+        .args(["synthesize", "tests/yard/branch12.toml"])
+        .current_dir(env!("CARGO_MANIFEST_DIR"));
+    let child = support::with_default_signals(&mut command)
+        .stdout(std::process::Stdio::piped())
+        .spawn()
+        .unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    support::shell(&format!("kill -INT {}", child.id()))
+        .assert()
+        .success();
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        output.status.signal() == Some(libc::SIGINT) && stdout(&output).starts_with("Incomplete")
+    );
 }

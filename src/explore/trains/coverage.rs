@@ -43,11 +43,12 @@ struct Coverage<'n> {
 }
 
 /// Returns a case for each aim that can be met: first for the moves, in order, and then for the places.
-pub(crate) fn cases(net: &Net, context: &Context) -> Result<Vec<Case>> {
+/// The random `walks` may do this much work.
+pub(crate) fn cases(net: &Net, walks: u64, context: &Context) -> Result<Vec<Case>> {
     let cases = BTreeMap::new();
     let mut coverage = Coverage { net, cases };
     let mut open = aims(net);
-    coverage.walk(context);
+    coverage.walk(walks, context);
     match coverage.search(&mut open, context) {
         Err(error) if error.kind() == ErrorKind::Limit => {
             let left = counted(open.len(), "case");
@@ -142,18 +143,18 @@ impl Coverage<'_> {
         }
     }
 
-    fn walk(&mut self, context: &Context) {
+    fn walk(&mut self, budget: u64, context: &Context) {
         context.phase("looking for test cases", "runs");
         let (net, mut random) = (self.net, Rand32::new(0));
-        let (mut walker, budget) = (net.walker(), budgets::quick_walks(net.size()));
+        let mut walker = net.walker();
         for number in 0.. {
+            if walker.work() >= budget {
+                break;
+            }
             let longest = walker.restart(number, &mut random);
             let steps = std::iter::from_fn(|| walker.step(&mut random)).take(longest);
             self.follow(&Vec::from_iter(steps.map(|step| MoveId(step.0))));
             context.advance(1);
-            if walker.work() >= budget {
-                break;
-            }
         }
     }
 
