@@ -37,7 +37,7 @@ pub(super) const CELLS_PER_TRIAL_STEP: u64 = 6400;
 pub(super) const SYNTHESIS_FACTOR: u64 = 3;
 
 /// The result of a synthesis is explored again only if that takes at most this many steps.
-pub(crate) const SECOND_CHECK: Budget = Budget(1 << 23);
+pub(crate) const SECOND_CHECK: Budget = Budget(1 << 22);
 
 // The hashed and the symbolic engine. Nobody can tell their work in advance, so they take turns.
 

@@ -70,7 +70,7 @@ pub struct PetriNet {
     file: String,
     model: PtNet,
     /// This is the file's text and how it was read, unless it is too large to have come from an editor.
-    original: Option<(Arc<str>, ReadOptions)>,
+    original: Option<Arc<(String, ReadOptions)>>,
 }
 
 impl PetriNet {
@@ -111,7 +111,7 @@ impl PetriNet {
         let file = input.name().to_owned();
         let (model, text) =
             pnml::read(input, options, context).map_err(|error| error.in_file(&file))?;
-        let original = (text.len() <= LARGEST_KEPT).then(|| (text.into(), options.clone()));
+        let original = (text.len() <= LARGEST_KEPT).then(|| Arc::new((text, options.clone())));
         Ok(Self {
             file,
             model,
@@ -131,7 +131,7 @@ impl PetriNet {
 
     /// Returns the net's own file with the places that `model` has besides, if that can be done.
     pub(crate) fn amended(&self, model: &PtNet, context: &Context) -> Option<String> {
-        let (text, options) = self.original.as_ref()?;
+        let (text, options) = self.original.as_deref()?;
         pnml::amended(text, options, model, &context.silent())
     }
 

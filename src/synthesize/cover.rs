@@ -25,15 +25,22 @@ const SAMPLES: [usize; 3] = [1 << 11, 1 << 15, 1 << 19];
 /// gave a fifth more rules.
 const OFFERS: usize = 48;
 
+/// From this many rules on, saving more of them is worth larger weights.
+const MANY_RULES: usize = 80;
+
 /// A rule stops handing its duty over after this many points that nobody takes.
 const REFUSALS: usize = 2;
 
-/// The search for fewer rules may solve as many linear programs as the first cover took, or this many.
-const LEAST_PATIENCE: u64 = 40_000;
+/// The search for fewer rules may solve this many linear programs, which takes some seconds.
+const PATIENCE: u64 = 50_000;
 
 /// It also ends after this many programs, or this many rounds, with no rule saved.
 const IDLE_WORK: u64 = 2_500;
 const IDLE_ROUNDS: u32 = 24;
+
+/// Lists ways to make a constraint read better. Each has some variables, with the least weight that they are
+/// to get.
+type Variants<'a> = &'a dyn Fn(&Constraint) -> Vec<Vec<(u32, u32)>>;
 
 /// A constraint that forbids no safe point.
 pub(super) struct Rule {
@@ -52,8 +59,8 @@ pub(super) struct Task<'a, 's> {
     pub(super) boundary: &'a dyn Points<'s>,
     /// There is an entry for each variable. Those with the same entry get the same weight where they can.
     pub(super) ties: Vec<u32>,
-    /// No weight may be larger.
-    pub(super) heaviest: u32,
+    /// No weight may be larger than the first of these, or than the second once there are [`MANY_RULES`].
+    pub(super) heaviest: [u32; 2],
     /// Whether each point is cut down to a *core*, which is a minimal part of it that no safe point has.
     /// In a yard that is the few trains which cause the trouble, and one core stands for many points.
     pub(super) has_cores: bool,
@@ -88,13 +95,10 @@ impl Rule {
 
 /// Returns the points that no constraint can forbid by itself, if it meets any. Otherwise it makes
 /// `rules` forbid the whole boundary, with none redundant.
-///
-/// `variants` gives constraints that would read better than a given one, and forbid no less. Each is a list
-/// of the variables that are to get some weight.
 pub(super) fn cover<'s>(
     task: &Task<'_, 's>,
     rules: &mut Vec<Rule>,
-    variants: &dyn Fn(&Constraint) -> Vec<Vec<(u32, u32)>>,
+    variants: Variants<'_>,
     context: &Context,
 ) -> Result<Vec<Point>> {
     let oracle = |constraint: &Constraint| task.safe.find_forbidden(constraint);
@@ -146,12 +150,7 @@ impl<'s> Cover<'_, 's> {
         new.sort_by(|one, other| (one.0.size(), &one.0).cmp(&(other.0.size(), &other.0)));
         let first = self.cores.len();
         self.cores.extend(new);
-        let (task, untied) = (self.task, Vec::from_iter(0..self.task.ties.len() as u32));
-        let blank = |ties| Program::new(self.cores.iter().map(|it| &it.0), ties, task.heaviest);
-        self.blanks = vec![blank(&task.ties)];
-        self.blanks
-            .extend((task.ties != untied).then(|| blank(&untied)));
-        self.rules.iter_mut().for_each(|rule| rule.program = None);
+        self.reset_programs();
         let mut inseparable = Vec::new();
         for core in first..self.cores.len() {
             if !self.assign(core) && !self.offer(core) && !self.add_rule(core) {
@@ -159,6 +158,21 @@ impl<'s> Cover<'_, 's> {
             }
         }
         inseparable
+    }
+
+    /// Starts the linear programs afresh, for the variables of all cores and for the weights that are now
+    /// allowed.
+    fn reset_programs(&mut self) {
+        let (ties, untied) = (
+            &self.task.ties,
+            Vec::from_iter(0..self.task.ties.len() as u32),
+        );
+        let heaviest = self.task.heaviest[usize::from(self.rules.len() >= MANY_RULES)];
+        let blank = |ties| Program::new(self.cores.iter().map(|it| &it.0), ties, heaviest);
+        self.blanks = vec![blank(ties)];
+        self.blanks
+            .extend((*ties != untied).then(|| blank(&untied)));
+        self.rules.iter_mut().for_each(|rule| rule.program = None);
     }
 
     /// Returns the distinct cores of `points`, each with a point that has it.
@@ -276,11 +290,15 @@ impl<'s> Cover<'_, 's> {
     }
 
     fn add_rule(&mut self, core: usize) -> bool {
-        let found = self.simplest(&[core]);
-        let rule = found.map(|it| Rule::new(it, self.cores[core].0.clone()));
-        let duty = vec![core];
-        rule.map(|it| self.rules.push(Rule { duty, ..it }))
-            .is_some()
+        let Some(constraint) = self.simplest(&[core]) else {
+            return false;
+        };
+        let rule = Rule::new(constraint, self.cores[core].0.clone());
+        self.rules.push_mut(rule).duty.push(core);
+        if self.rules.len() == MANY_RULES {
+            self.reset_programs();
+        }
+        true
     }
 
     /// Returns a constraint that forbids the cores in `duty`, with weights of 1 if it finds such a one.
@@ -300,7 +318,7 @@ impl<'s> Cover<'_, 's> {
 
     /// Saves rules for as long as that pays, and then gives each the smallest weights that do its duty.
     fn improve(&mut self) -> Result<Vec<Point>> {
-        let deadline = self.separator.work + self.separator.work.max(LEAST_PATIENCE);
+        let deadline = self.separator.work + PATIENCE;
         let (mut random, mut fewest) = (Rand32::new(0), self.rules.len());
         let (mut idle_rounds, mut idle_since) = (0, self.separator.work);
         for round in 0.. {
@@ -378,7 +396,7 @@ impl<'s> Cover<'_, 's> {
     }
 
     /// Raises weights as each variant asks, where that forbids no safe point.
-    fn widen(&mut self, variants: &dyn Fn(&Constraint) -> Vec<Vec<(u32, u32)>>) {
+    fn widen(&mut self, variants: Variants<'_>) {
         for rule in self.rules.iter_mut() {
             for variant in variants(&rule.constraint) {
                 let mut wider = rule.constraint.clone();

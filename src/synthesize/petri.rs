@@ -179,7 +179,7 @@ impl<'n> Draft<'n> {
             safe: &Projected::new(kept, meaning, context)?,
             boundary: &Projected::new(boundary, meaning, context)?.minimal(context)?,
             ties: (0..2 * self.bounds.len() as u32).collect(),
-            heaviest: HEAVIEST,
+            heaviest: [HEAVIEST; 2],
             has_cores: false,
         };
         self.rules.clear();

@@ -63,6 +63,7 @@ impl<'d> Markings<'d> {
     ) -> Result<()> {
         context.phase("giving up markings", "linear programs");
         let (way_home, mut planes) = (self.way_home(meaning)?, Vec::<Constraint>::new());
+        let before = self.kept.clone();
         for point in points {
             if planes.iter().any(|plane| plane.forbids(point)) {
                 continue;
@@ -92,7 +93,9 @@ impl<'d> Markings<'d> {
                 planes.push(plane);
             }
         }
-        Ok(())
+        // Only the solver's rounding can have made points look inseparable that are not.
+        let stuck = || Error::limit("the weights that monitors need are too large for the solver");
+        (self.kept != before).then_some(()).ok_or_else(stuck)
     }
 
     /// Returns the markings on a shortest run from the start to a home. It is the same run every time, and

@@ -12,8 +12,9 @@ use crate::explore::{Classification, Explorer, Symmetry};
 use crate::net::{EndpointId, Monitor, Net, Token};
 use crate::yard::{Selection, Yard};
 
-/// Weights have one digit. Larger ones save few more sections, and nobody could review those.
-const HEAVIEST: u32 = 9;
+/// Weights have one digit, so that they can be reviewed. Where the sections are many they may have two,
+/// which saves about a quarter of them.
+const HEAVIEST: [u32; 2] = [9, 99];
 
 /// The rules that have been found so far. None forbids a safe state.
 pub(super) struct Draft<'n> {
@@ -63,16 +64,15 @@ impl<'n> Draft<'n> {
             let entry = |it: Token| (it.train, net.position(it).name.clone(), monitor.weight(it));
             (monitor.limit, BTreeSet::from_iter(counted.map(entry)))
         };
-        let has_names = |train: &crate::net::Train| train.route().is_none();
         let is_as_found = added.zip(&monitors).all(|(id, monitor)| {
             let read = Monitor::of(&written, id);
-            read == *monitor
-                || written.trains.iter().any(has_names)
-                    && by_name(&written, &read) == by_name(self.net, monitor)
+            read == *monitor || by_name(&written, &read) == by_name(self.net, monitor)
         });
         let counts = quick_counts(&written, context)?;
         assert!(
-            is_as_found && counts.is_none_or(|it| it.doomed.is_zero() && it.states == safe),
+            is_as_found
+                && written.sections.len() == self.net.sections.len() + monitors.len()
+                && counts.is_none_or(|it| it.doomed.is_zero() && it.states == safe),
             "a fault in yardnet: the synthesised yard failed its own check, so it is not written"
         );
         Ok(Some(Synthesis {

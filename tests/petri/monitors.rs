@@ -136,7 +136,7 @@ fn plant(seed: u64, most_units: u32) -> RandomNet {
 #[test]
 fn random_plants_keep_exactly_their_safe_markings_where_each_resource_is_one_unit() {
     let (mut several, mut weighted) = (0, 0);
-    for seed in 0..90 {
+    for seed in 0..180 {
         let mut net = plant(seed, 1 + u32::from(seed % 3 == 2));
         // Markings of zeros and ones are corners of a cube, so each can be cut off by itself.
         let is_binary = seed % 3 == 0;
@@ -156,6 +156,35 @@ fn random_plants_keep_exactly_their_safe_markings_where_each_resource_is_one_uni
         );
     }
     assert!(several >= 10 && weighted >= 10, "{several} {weighted}");
+}
+
+#[test]
+fn nets_that_move_several_tokens_at_once_often_lose_markings_and_are_still_safe() {
+    let mut lossy = 0;
+    for seed in 0..150 {
+        let mut random = Rand32::new(seed);
+        let places = [0; 3].map(|_| Place {
+            tokens: random.rand_range(1..4),
+            capacity: 0,
+        });
+        let transition = |_| {
+            let kinds = [Kind::Input, Kind::Output].repeat(random.rand_range(1..4) as usize);
+            let arc = |kind| Arc {
+                place: random.rand_range(0..3) as usize,
+                kind,
+                weight: 1,
+            };
+            kinds.into_iter().map(arc).collect()
+        };
+        let transitions = (0..5).map(transition).collect();
+        let net = RandomNet {
+            places: places.into(),
+            transitions,
+            priorities: Vec::new(),
+        };
+        lossy += usize::from(assert_safe(&pnml::file(&net.body()), None).lost != 0.into());
+    }
+    assert!(lossy >= 5, "{lossy}");
 }
 
 proptest! {

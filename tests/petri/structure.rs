@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use yardnet::Context;
 use yardnet::petri::{Invariants, NetClass, Questions};
 
-use crate::petri::naive::{Kind, RandomNet, monotone_nets};
+use crate::petri::naive::{Arc, Kind, Place, RandomNet, monotone_nets};
 use crate::petri::pnml;
 use crate::support::{self, seeded, yardnet};
 
@@ -75,11 +75,40 @@ fn assert_minimal(found: &Invariants, rows: &[Vec<i64>]) {
     assert!(found.complete && found.minimal.len() == count);
 }
 
+/// Nets with an arc between most places and transitions, where many sums of invariants are not minimal.
+fn dense_nets(places: usize, transitions: usize) -> impl Strategy<Value = RandomNet> {
+    let arc = |(place, change): (usize, i32)| {
+        let kind = if change < 0 {
+            Kind::Input
+        } else {
+            Kind::Output
+        };
+        (change != 0).then_some(Arc {
+            place,
+            kind,
+            weight: change.unsigned_abs(),
+        })
+    };
+    let arcs = prop::collection::vec(-2..=2, places)
+        .prop_map(move |it| it.into_iter().enumerate().filter_map(arc).collect());
+    prop::collection::vec(arcs, transitions).prop_map(move |transitions| RandomNet {
+        places: vec![
+            Place {
+                tokens: 1,
+                capacity: 0
+            };
+            places
+        ],
+        transitions,
+        priorities: Vec::new(),
+    })
+}
+
 proptest! {
     #![proptest_config(seeded(400))]
 
     #[test]
-    fn the_invariants_are_the_minimal_ones(net in monotone_nets()) {
+    fn the_invariants_are_the_minimal_ones(net in prop_oneof![monotone_nets(), dense_nets(8, 3), dense_nets(3, 8)]) {
         let found = pnml::read(pnml::file(&net.body())).structure(&Context::default());
         let change = |t, p| weight(&net, t, p, Kind::Output) - weight(&net, t, p, Kind::Input);
         let (places, transitions) = (0..net.places.len(), 0..net.transitions.len());

@@ -186,6 +186,9 @@ mission = ["a", ["bay", "dock"]]    # either will do
 
 [[train]]
 mission = ["b", "bay"]
+
+[[train]]
+mission = ["c", "b", "d"]
 "#;
     let yard = Yard::parse(text, "test.toml").unwrap();
     let mended = synthesize(&yard, &Selection::default(), &Context::default());

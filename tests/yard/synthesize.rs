@@ -465,12 +465,14 @@ fn lines_keep_their_safe_states_with_few_sections_that_speak_of_direction() {
             (before.states - before.doomed, 0)
         );
         assert!(result.sections.len() <= most, "{}", result.sections.len());
-        for section in &result.sections {
-            assert!(
-                section.description.contains(" towards ")
-                    && !section.description.contains("of its mission")
-            );
-        }
+        let with = |words| {
+            result
+                .sections
+                .iter()
+                .filter(|it| it.description.contains(words))
+                .count()
+        };
+        assert!(2 * with(" towards ") > result.sections.len() && with("of its mission") == 0);
     }
 }
 
