@@ -161,22 +161,23 @@ fn random_plants_keep_exactly_their_safe_markings_where_each_resource_is_one_uni
 #[test]
 fn nets_that_move_several_tokens_at_once_often_lose_markings_and_are_still_safe() {
     let mut lossy = 0;
-    for seed in 0..150 {
+    for seed in 0..300 {
         let mut random = Rand32::new(seed);
         let places = [0; 3].map(|_| Place {
-            tokens: random.rand_range(1..4),
+            tokens: random.rand_range(0..6),
             capacity: 0,
         });
         let transition = |_| {
-            let kinds = [Kind::Input, Kind::Output].repeat(random.rand_range(1..4) as usize);
-            let arc = |kind| Arc {
-                place: random.rand_range(0..3) as usize,
+            let (from, weight) = (random.rand_range(0..3) as usize, random.rand_range(2..5));
+            let to = (from + random.rand_range(1..3) as usize) % 3;
+            let arc = |(place, kind)| Arc {
+                place,
                 kind,
-                weight: 1,
+                weight,
             };
-            kinds.into_iter().map(arc).collect()
+            [(from, Kind::Input), (to, Kind::Output)].map(arc).into()
         };
-        let transitions = (0..5).map(transition).collect();
+        let transitions = (0..7).map(transition).collect();
         let net = RandomNet {
             places: places.into(),
             transitions,

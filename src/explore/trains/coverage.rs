@@ -9,11 +9,11 @@ use oorandom::Rand32;
 
 use super::symbolic::SymbolicYard;
 use crate::base::words::counted;
-use crate::base::{Context, ErrorKind, Result};
+use crate::base::{Context, EngineKind, ErrorKind, Result};
 use crate::explore::symbolic::{Halt, Halting, Set};
 use crate::explore::{
     Budget, Explorer, ListedStates, Question, StateSpace, SymbolicStates, TransitionSystem, Walker,
-    budgets,
+    budgets, declined,
 };
 use crate::net::{MoveId, Net, Place, Simulation, TrainId};
 
@@ -196,7 +196,9 @@ impl Coverage<'_> {
                     }
                     open.clear();
                 }
-                StateSpace::Grid(_) => unreachable!("the grid gives no sets of states"),
+                StateSpace::Grid(_) => {
+                    return Err(declined(EngineKind::Grid, "it finds no test cases"));
+                }
             }
         }
         Ok(())
