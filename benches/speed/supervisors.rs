@@ -9,17 +9,21 @@ pub fn all(folder: &Path, root: &Path) {
     let read = |path: &str| fs::read_to_string(root.join(path)).unwrap();
     let branch = read("tests/yard/branch12.toml");
     let eight = Vec::from_iter(branch.split("[[train]]").take(9)).join("[[train]]");
+    let four = Vec::from_iter(branch.split("[[train]]").take(5)).join("[[train]]");
+    let twice = four.clone() + &four.replace("name = \"", "name = \"second ");
     let mut inputs = vec![
         ("complete8".to_owned(), read("nets/complete8.toml")),
         ("complete12".to_owned(), read("nets/complete12.toml")),
         ("line10".to_owned(), read("tests/yard/line10.toml")),
+        ("branch4".to_owned(), four),
+        ("branch4x2".to_owned(), twice),
         ("branch8".to_owned(), eight),
         ("branch12".to_owned(), branch),
         ("uzam".to_owned(), read("tests/petri/nets/uzam.pnml")),
     ];
     let cell = read("tests/petri/nets/ezpeleta.pnml");
     inputs.extend(
-        [2, 3, 4, 5].map(|capacity| (format!("ezpeleta{capacity}"), enlarged(&cell, capacity))),
+        [2, 3, 4, 8, 16].map(|capacity| (format!("ezpeleta{capacity}"), enlarged(&cell, capacity))),
     );
     for (name, text) in inputs {
         fs::write(folder.join(&name), text).unwrap();
