@@ -21,6 +21,7 @@ mod metros;
 mod questions;
 mod refinement;
 mod schedule;
+mod supervisors;
 #[path = "../../tests/support/tight_yard.rs"]
 mod tight_yard;
 mod verify;
@@ -59,6 +60,9 @@ fn main() {
     }
     if std::env::args().any(|argument| argument == "refinement") {
         return refinement::against_ltscompare(folder, root);
+    }
+    if std::env::args().any(|argument| argument == "synthesize") {
+        return supervisors::all(folder, root);
     }
     if std::env::args().any(|argument| argument == "views") {
         return views::all(folder, root);
@@ -187,7 +191,6 @@ fn check(folder: &Path, yard: &str, runs: usize, spin: &Pace) {
 fn large(folder: &Path) {
     for line in [
         "synthesize roundtrip8 -o mended",
-        "synthesize complete12 -o mended",
         "unfold roundtrip8 --first 7 -o large.aut",
         "unfold roundtrip8 --first 7 -o large.aut.gz",
     ] {
