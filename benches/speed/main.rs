@@ -144,16 +144,6 @@ fn oneway8(folder: &Path) -> Pace {
         &format!("{:.0} × as fast as SPIN", pace.seconds / check.seconds),
     );
 
-    let synthesize =
-        Job::new(folder, "yardnet synthesize oneway8 --no-sections -o mended").measure(11);
-    synthesize.print(
-        "`synthesize` oneway8 `--no-sections`",
-        &format!(
-            "{:.0} × as fast as SPIN's check",
-            pace.seconds / synthesize.seconds
-        ),
-    );
-
     let unfold = Job::new(folder, "yardnet unfold oneway8 -o lts.aut")
         .writing("lts.aut")
         .measure(11);

@@ -9,7 +9,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-/// The published answers to these are wrong, as `docs/performance.md` shows.
+/// yardnet disagrees with the published answers to these, and `docs/performance.md` says why.
 const DISPUTED: [(&str, &str, usize); 2] = [
     ("GPPP-PT-C0100N0000000010", "LTLCardinality", 1),
     ("UtahNoC-PT-none", "CTLCardinality", 6),

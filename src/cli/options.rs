@@ -1,6 +1,7 @@
 //! The options that several commands share.
 
 use std::num::NonZeroU16;
+use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
@@ -121,6 +122,12 @@ fn parse_threads(text: &str) -> Result<NonZeroU16, String> {
         .ok()
         .filter(|threads| threads.get() <= MOST);
     threads.ok_or_else(|| format!("give a whole number from 1 to {MOST}"))
+}
+
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.trim().parse().ok().filter(|&it: &f64| it > 0.0);
+    (seconds.and_then(|it| Duration::try_from_secs_f64(it).ok()))
+        .ok_or_else(|| "give a positive number of seconds, such as 60 or 0.5".to_owned())
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::console::{BAD, Console, GOOD};
 use super::load::InputOptions;
-use super::options::YardOptions;
+use super::options::{YardOptions, parse_seconds};
 use super::petri_options::PetriOptions;
 use super::schedule::remedies;
 use super::{Outcome, signals, verdict};
@@ -101,16 +101,6 @@ impl Command {
             _ => Ok(file.is_some().into()),
         }
     }
-}
-
-fn parse_seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .trim()
-        .parse()
-        .ok()
-        .filter(|&seconds: &f64| seconds > 0.0);
-    (seconds.and_then(|it| Duration::try_from_secs_f64(it).ok()))
-        .ok_or_else(|| "give a number of seconds above 0, such as 60 or 0.5".to_owned())
 }
 
 fn of_yard(name: &str, synthesis: &Synthesis) -> String {

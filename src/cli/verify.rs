@@ -9,6 +9,7 @@ use serde_json::json;
 
 use super::console::{BAD, Console, GOOD, Merged};
 use super::load::{ANY_KIND, InputOptions};
+use super::options::parse_seconds;
 use super::{Outcome, verdict};
 use crate::base::words::{counted, one_line};
 use crate::base::{Error, Result, output};
@@ -60,7 +61,7 @@ pub(super) struct Command {
     fair: Option<Fair>,
 
     /// Print what is decided after this time, and exit with 3 if that is not all
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     time_limit: Option<Duration>,
 
     /// Give formulas of CTL and LTL only their verdicts, which can be far quicker
@@ -93,12 +94,6 @@ enum Fair {
     Weak,
     /// Whoever can move again and again does move again and again
     Strong,
-}
-
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0);
-    (seconds.and_then(|it| Duration::try_from_secs_f64(it).ok()))
-        .ok_or("this must be a positive number of seconds")
 }
 
 impl Command {

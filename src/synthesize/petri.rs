@@ -119,10 +119,17 @@ impl<'n> Draft<'n> {
             markings.sacrifice(&inseparable, &any, 2 * model.places.len(), context)?;
         }
         let (monitors, [_, states_after]) = (self.monitors(), markings.counts()?);
+        if model.final_markings.is_empty() && safe == Count::from(1u64) && !monitors.is_empty() {
+            context.note(
+                "the file declares no final marking, and no other marking leads back to the initial one, \
+                 so the monitors keep the net where it starts. If it is meant to end, declare its final marking",
+            );
+        }
         let monitored = self.net.with_model(with_monitors(model, &monitors)?);
         let text = match self.net.amended(monitored.model(), context) {
             Some(text) => text,
             None => {
+                context.note("the monitors cannot be added to the file as it stands, so the result is written anew, as `export --to pnml` would write it");
                 export_petri_net(&monitored, Options::new(Format::Pnml), "", context)?
                     .remove(0)
                     .text
@@ -233,11 +240,21 @@ impl<'n> Draft<'n> {
         let tokens = prevents
             .iter()
             .map(|it| format!("{} on {}", counted(it.1, "token"), it.0));
+        // People read "at least" more easily than a sum of negative terms.
+        let (sign, relation) = match terms.iter().all(|it| it.1 < 0) {
+            true => (-1, ">="),
+            false => (1, "<="),
+        };
         let description = format!(
-            "{} <= {limit}\nIt prevents a marking with {}.",
-            weighted_sum(terms.iter().map(|it| (it.0.as_str(), it.1.into()))),
+            "{} {relation} {}\nIt prevents a marking with {}.",
+            weighted_sum(
+                terms
+                    .iter()
+                    .map(|it| (it.0.as_str(), sign * i128::from(it.1)))
+            ),
+            sign * limit,
             if prevents.is_empty() {
-                "no token".to_owned()
+                "no token on those places".to_owned()
             } else {
                 one_line(&listed(tokens))
             },

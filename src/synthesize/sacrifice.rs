@@ -80,8 +80,8 @@ impl<'d> Markings<'d> {
             for (centre, sign) in [(&way_home[0], 1), (point, -1)] {
                 sample.sort_by_cached_key(|it| sign * i128::from(it.distance(centre)));
                 let plane = plane(point, &way_home, &sample, variables, context).ok_or_else(|| {
-                    Error::input("no monitors were found that leave a way to the final marking")
-                        .with_help("an unsafe marking lies between those on the shortest way, or differs from one only in places with reset arcs")
+                    Error::input("no monitors were found that keep the net safe")
+                        .with_help("an unsafe marking lies between those on the shortest way to the final marking, or differs from a safe one only in places with reset arcs, which no monitor can follow")
                 })?;
                 let kept = self.kept_by(&plane, meaning)?;
                 choices.push((self.diagrams.sets.count(&kept)?, kept, plane));

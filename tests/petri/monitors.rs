@@ -285,6 +285,19 @@ fn the_file_gains_lines_and_loses_none() {
     // A file in PIPE's spelling is written anew, with each node where it stood.
     let anew = assert_safe(&text.replace("text>", "value>"), Some(&[0, 1, 0])).text;
     assert!(anew.contains(r#"<position x="90" y="20"/>"#), "{anew}");
+    for id in ["monitor2", "monitor2_1"] {
+        let clashing = text.replace(r#"<arc id="1""#, &format!(r#"<arc id="{id}""#));
+        let written = assert_safe(&clashing, Some(&[0, 1, 0])).text;
+        let ids = written
+            .split(" id=\"")
+            .skip(1)
+            .map(|it| it.split('"').next());
+        assert_eq!(
+            BTreeSet::from_iter(ids.clone()).len(),
+            ids.count(),
+            "{written}"
+        );
+    }
     assert!(
         supervised(&text.replace("<text>1</text></place>", "<text>2</text></place>")).is_none()
     );
@@ -302,5 +315,25 @@ fn a_net_that_monitors_do_not_suit_is_refused() {
             .assert()
             .code(2);
         assert!(stderr(run.get_output()).contains(cause));
+    }
+}
+
+#[test]
+fn a_net_that_ends_but_declares_no_final_marking_is_told_why_it_cannot_start() {
+    let places = pnml::place("in", 1) + &pnml::place("out", 0);
+    let work = pnml::transition("work", &["in"], &["out"]);
+    let again = pnml::transition("again", &["out"], &["in"]);
+    for (transitions, is_told) in [(work.clone(), true), (work + &again, false)] {
+        let run = yardnet()
+            .args(["synthesize", "-"])
+            .write_stdin(pnml::file(&(places.clone() + &transitions)))
+            .assert()
+            .success();
+        let notes = stderr(run.get_output());
+        assert_eq!(
+            notes.contains("declare its final marking"),
+            is_told,
+            "{notes}"
+        );
     }
 }

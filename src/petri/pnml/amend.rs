@@ -14,8 +14,8 @@ use crate::petri::options::ReadOptions;
 const GAP: f32 = 80.0;
 
 /// Returns `text` with those places of `model` that it lacks, which are the last ones. Their names must be
-/// plain words that are no id yet. Returns `None` if the file is in a dialect that spells places in its own
-/// way, has several pages, or would not then be read as `model`.
+/// plain words. Returns `None` if the file is in a dialect that spells places in its own way, has several
+/// pages, may use one of the new ids already, or would not then be read as `model`.
 pub(in crate::petri) fn amended(
     text: &str,
     options: &ReadOptions,
@@ -75,7 +75,19 @@ fn additions(
     let places = declared.places.iter().map(|it| it.element);
     // A list of nested units would have to name the new places too.
     let has_units = !model.groupings.is_empty();
-    if declared.pages.len() > 2 || has_units || !places.clone().all(is_standard) {
+    // Arcs, pages and tools' own elements have ids too. That of a new arc is its place's, `_` and a number.
+    let is_taken = |&id: &PlaceId| {
+        let name = &model.place(id).name;
+        text.match_indices(name).any(|(at, _)| {
+            text[..at].ends_with(['"', '\''])
+                && text[at + name.len()..].starts_with(['"', '\'', '_'])
+        })
+    };
+    if declared.pages.len() > 2
+        || has_units
+        || new.iter().any(is_taken)
+        || !places.clone().all(is_standard)
+    {
         return None;
     }
     let arcs = declared.arcs.iter().map(|it| start(it.element));
