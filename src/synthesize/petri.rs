@@ -129,7 +129,7 @@ impl<'n> Draft<'n> {
         let text = match self.net.amended(monitored.model(), context) {
             Some(text) => text,
             None => {
-                context.note("the monitors cannot be added to the file as it stands, so the result is written anew, as `export --to pnml` would write it");
+                context.note("the monitors cannot be added to the file as it stands, so the net is written anew, as standard PNML");
                 export_petri_net(&monitored, Options::new(Format::Pnml), "", context)?
                     .remove(0)
                     .text
