@@ -24,9 +24,18 @@ pub(crate) fn counted(number: impl Display, noun: &str) -> String {
 
 /// Joins the items as in `a`, `a and b`, or `a, b and c`.
 pub(crate) fn listed<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    joined(items, "and")
+}
+
+/// Joins the items as in `a, b or c`.
+pub(crate) fn either<T: ToString>(items: impl IntoIterator<Item = T>) -> String {
+    joined(items, "or")
+}
+
+fn joined<T: ToString>(items: impl IntoIterator<Item = T>, conjunction: &str) -> String {
     let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
     match items.pop() {
-        Some(last) if !items.is_empty() => format!("{} and {last}", items.join(", ")),
+        Some(last) if !items.is_empty() => format!("{} {conjunction} {last}", items.join(", ")),
         last => last.unwrap_or_default(),
     }
 }

@@ -234,9 +234,9 @@ impl Command {
         }
         if self.evidence.is_some() {
             all[0].0.require_evidence()?;
-            (all.len() == 1)
-                .then_some(())
-                .ok_or(Error::input("--evidence needs exactly one formula"))?;
+            if all.len() > 1 {
+                return Err(Error::input("--evidence needs exactly one formula"));
+            }
         }
         let data = self
             .data

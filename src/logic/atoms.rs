@@ -243,6 +243,12 @@ pub(crate) fn value_of(sum: &Sum, tokens: impl Fn(PlaceId) -> u64) -> i128 {
     sum.iter().map(term).sum()
 }
 
+/// Returns the sum and the limit of the comparison that holds just where `sum <= limit` does not.
+pub(crate) fn opposite(sum: &[(PlaceId, i64)], limit: i128) -> (Sum, i128) {
+    let negated = sum.iter().map(|&(place, factor)| (place, -factor));
+    (negated.collect(), -limit - 1)
+}
+
 impl Atom {
     /// Extends `truths` to all states of `graph`, whose labels are the numbers of the steps.
     pub(crate) fn evaluate(

@@ -50,7 +50,7 @@ use crate::graph;
 use crate::lts::{Labels, Lts, Transition};
 use crate::verify::Verifier;
 pub(crate) use alphabet::LabelSet;
-pub(crate) use atoms::{Atom, Meaning, Meanings, Sum, Unknown, Vocabulary, value_of};
+pub(crate) use atoms::{Atom, Meaning, Meanings, Sum, Unknown, Vocabulary, opposite, value_of};
 pub(crate) use expand::Expansion;
 pub(crate) use fault::is_limit;
 use game::Game;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Term;
 use super::describe::bound_for;
-use crate::base::words::listed;
+use crate::base::words::{either, listed};
 use crate::graph::BreadthFirst;
 use crate::net::{Endpoint, EndpointId, Monitor, Net, Token, TrainId};
 
@@ -65,14 +65,6 @@ fn term(net: &Net, phrase: Phrase<'_>, tokens: &[Token]) -> Term {
         endpoints,
         towards: phrase.towards.map(|it| it.into_iter().cloned().collect()),
         positions: tokens.iter().map(position).collect(),
-    }
-}
-
-fn either<T: ToString>(items: &[T]) -> String {
-    let names = Vec::from_iter(items.iter().map(T::to_string));
-    match names.split_last() {
-        Some((last, others @ [_, ..])) => format!("{} or {last}", others.join(", ")),
-        _ => names.concat(),
     }
 }
 

@@ -317,6 +317,20 @@ impl Forest {
             .ok_or(self.out_of_memory())
     }
 
+    /// Stores a result in an operation's own table, unless the table cannot grow within the memory limit.
+    pub(super) fn remember<Key: Eq + std::hash::Hash>(
+        &mut self,
+        known: &mut hashbrown::HashMap<Key, NodeId>,
+        key: Key,
+        result: NodeId,
+    ) -> Halting<()> {
+        if known.len() == known.capacity() {
+            self.require(3 * known.allocation_size() as u64)?;
+        }
+        known.insert(key, result);
+        Ok(())
+    }
+
     fn out_of_memory(&self) -> Halt {
         Halt::Memory(self.unique.len() as u32)
     }

@@ -139,10 +139,7 @@ impl Filter<'_> {
             forest.push(edge.value, edge.child);
         }
         let left = forest.finish(base)?;
-        if self.known.len() == self.known.capacity() {
-            forest.require(3 * self.known.allocation_size() as u64)?;
-        }
-        self.known.insert((node, rivals), left);
+        forest.remember(&mut self.known, (node, rivals), left)?;
         Ok(left)
     }
 }

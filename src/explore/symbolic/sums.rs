@@ -89,10 +89,7 @@ impl Selection<'_> {
             forest.push(value, child);
         }
         let selected = forest.finish(base)?;
-        if self.known.len() == self.known.capacity() {
-            forest.require(3 * self.known.allocation_size() as u64)?;
-        }
-        self.known.insert((node, limit), selected);
+        forest.remember(&mut self.known, (node, limit), selected)?;
         Ok(selected)
     }
 }

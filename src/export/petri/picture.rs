@@ -22,7 +22,7 @@ pub(super) struct Picture<'m> {
 /// Lists the arcs that stand for a link, with their weights. A read arc becomes one that takes
 /// tokens and gives them back, which every tool knows and which fires in just the same way.
 pub(super) fn arcs(link: &Link) -> Vec<(Flow, u64)> {
-    let takes = u64::from(link.takes.max(link.reads));
+    let takes = link.needs();
     let gives = if link.resets {
         link.gain()
     } else {

@@ -8,7 +8,7 @@ use bitvec::vec::BitVec;
 use super::Fairness;
 use crate::base::typed_id;
 use crate::graph::{Table, impl_id};
-use crate::logic::Atom;
+use crate::logic::{Atom, opposite};
 
 typed_id! {
     /// A formula in a table of [`Subformulas`]. Its operands have lower ids.
@@ -180,8 +180,8 @@ impl Subformulas {
             Atom::AtMost(sum, limit) if sum.is_empty() => Literal::TRUE.negated_if(limit < 0),
             // A comparison and its opposite share one atom.
             Atom::AtMost(sum, limit) if sum[0].1 < 0 => {
-                let opposite = sum.into_iter().map(|(place, factor)| (place, -factor));
-                !self.atom(Atom::AtMost(opposite.collect(), -limit - 1))
+                let (sum, limit) = opposite(&sum, limit);
+                !self.atom(Atom::AtMost(sum, limit))
             }
             Atom::AtMost(sum, ..0) if sum.iter().all(|it| it.1 > 0) => !Literal::TRUE,
             atom => self.add(Node::Atom(atom)),

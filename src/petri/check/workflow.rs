@@ -98,7 +98,7 @@ fn off_path(model: &PtNet, finals: &[Marking]) -> Vec<String> {
     };
     for (transition, node) in model.transitions.iter().zip(places..) {
         for link in &transition.links {
-            if link.takes.max(link.reads) > 0 {
+            if link.needs() > 0 {
                 join(link.place.index(), node);
             }
             if link.gives.max(link.reads) > 0 {

@@ -2,7 +2,8 @@
 //! refutes.
 
 use crate::logic::temporal::{Facts, Literal, Node, Subformulas};
-use crate::logic::{Atom, Sum, value_of};
+use crate::logic::{Atom, Sum, opposite, value_of};
+use crate::petri::PlaceId;
 use crate::petri::model::PtNet;
 
 pub(super) enum Condition {
@@ -22,12 +23,7 @@ impl Condition {
             _ => Self::Any(parts),
         };
         let at_most = |sum: &[_], limit: i128| match is_negated {
-            true => Self::AtMost(
-                sum.iter()
-                    .map(|&(place, factor): &(_, i64)| (place, -factor))
-                    .collect(),
-                -limit - 1,
-            ),
+            true => Self::exceeding(sum, limit),
             false => Self::AtMost(sum.to_vec(), limit),
         };
         match (facts.get(literal, false), &table[literal.id]) {
@@ -56,6 +52,12 @@ impl Condition {
             }
             _ => always,
         }
+    }
+
+    /// Returns the condition that `sum` is larger than `value`.
+    pub(super) fn exceeding(sum: &[(PlaceId, i64)], value: i128) -> Self {
+        let (sum, limit) = opposite(sum, value);
+        Self::AtMost(sum, limit)
     }
 
     /// Measures how far `marking` is from satisfying the condition. It does so at 0. `work` counts the

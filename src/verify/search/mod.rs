@@ -71,14 +71,6 @@ enum Target {
     Lasso(usize, StateId),
 }
 
-/// Returns the condition that `sum` is larger than `value`.
-fn exceeding(sum: &Sum, value: u64) -> Condition {
-    Condition::AtMost(
-        sum.iter().map(|it| (it.0, -it.1)).collect(),
-        -i128::from(value) - 1,
-    )
-}
-
 impl<'s> Search<'s> {
     pub(super) fn new(net: &'s PtNet, queries: &'s Queries, wants_runs: bool) -> Self {
         Self {
@@ -220,7 +212,7 @@ impl<'s> Search<'s> {
             Target::Marking(_) => unreachable!("walks follow whole subformulas"),
             Target::Bound(query) => {
                 let conditions = [
-                    exceeding(self.sum(query), u32::MAX.into()),
+                    Condition::exceeding(self.sum(query), u32::MAX.into()),
                     Condition::All(Vec::new()),
                 ];
                 let firings = self.allowed.get(&(target, *facts.bounds[query].start()));
@@ -345,7 +337,7 @@ impl<'s> Search<'s> {
         for (target, value) in targets {
             let condition = match target {
                 _ if equation.steps > limit => break,
-                Target::Bound(query) => exceeding(self.sum(query), value),
+                Target::Bound(query) => Condition::exceeding(self.sum(query), value.into()),
                 Target::Marking(literal) => self.condition(literal, facts),
                 _ => unreachable!("only markings are refuted"),
             };
@@ -353,9 +345,9 @@ impl<'s> Search<'s> {
                 (Attempt::Refuted, Target::Bound(query)) => facts.narrow(query, &(0..=value)),
                 (Attempt::Refuted, Target::Marking(literal)) => facts.learn(!literal, false),
                 (Attempt::Allowed(firings), Target::Bound(query)) => {
-                    let most = equation.firings_for_most(&exceeding(
+                    let most = equation.firings_for_most(&Condition::exceeding(
                         self.sum(query),
-                        value.saturating_mul(64).max(1 << 16),
+                        value.saturating_mul(64).max(1 << 16).into(),
                     ));
                     self.allowed
                         .insert((target, value), most.unwrap_or(firings));

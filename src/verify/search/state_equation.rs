@@ -66,10 +66,7 @@ impl<'n> StateEquation<'n> {
         let mut terms = Vec::from_iter(tokens.iter().map(|&it| Some(vec![(it, 1.0)])));
         for (transition, &firing) in net.transitions.iter().zip(&firings) {
             for link in &transition.links {
-                let (row, loss) = (
-                    &mut terms[link.place.index()],
-                    link.loss() as f64 - link.gain() as f64,
-                );
+                let (row, loss) = (&mut terms[link.place.index()], -link.change() as f64);
                 row.take_if(|_| link.resets);
                 row.iter_mut()
                     .filter(|_| loss != 0.0)
@@ -100,12 +97,7 @@ impl<'n> StateEquation<'n> {
         budget: u64,
         context: &Context,
     ) -> Attempt {
-        let branch = Branch {
-            solution: self.base.clone(),
-            inequalities: Vec::new(),
-            disjunctions: Vec::new(),
-        };
-        let (mut open, limit) = (vec![(Rc::new(branch), condition)], self.steps + budget);
+        let (mut open, limit) = (vec![(Rc::new(self.root()), condition)], self.steps + budget);
         while let Some((parent, condition)) = open.pop() {
             context.stop_if_cancelled();
             let size = (self.tokens.len() + self.firings.len() + 64) as u64;
@@ -118,9 +110,7 @@ impl<'n> StateEquation<'n> {
             };
             self.steps +=
                 size * (16 + branch.solution.stats().lp_iterations.saturating_sub(before)) / 16;
-            let rounded =
-                |it: &Variable| (branch.solution.var_value(*it) - TOLERANCE).ceil() as u32;
-            let firings = Vec::from_iter(self.firings.iter().map(rounded));
+            let firings = self.firings_of(&branch.solution);
             if branch.solution.objective() > TOLERANCE {
                 match self.is_proof(&branch) {
                     Some(true) => continue,
@@ -142,20 +132,25 @@ impl<'n> StateEquation<'n> {
         Attempt::Refuted
     }
 
-    /// Returns the firings after which the equation lets `sum` be largest.
+    /// Returns the firings after which the equation comes nearest to `opposite`.
     pub(super) fn firings_for_most(&mut self, opposite: &Condition) -> Option<Vec<u32>> {
-        let branch = Branch {
+        let branch = self.add(self.root(), opposite)?;
+        Some(self.firings_of(&branch.solution))
+    }
+
+    /// Returns the branch that has the equation alone.
+    fn root<'c>(&self) -> Branch<'c> {
+        Branch {
             solution: self.base.clone(),
             inequalities: Vec::new(),
             disjunctions: Vec::new(),
-        };
-        let solution = self.add(branch, opposite)?.solution;
-        Some(
-            self.firings
-                .iter()
-                .map(|&it| (solution.var_value(it) - TOLERANCE).ceil() as u32)
-                .collect(),
-        )
+        }
+    }
+
+    /// Rounds the firings of `solution` up to whole numbers.
+    fn firings_of(&self, solution: &Solution) -> Vec<u32> {
+        let rounded = |&it: &Variable| (solution.var_value(it) - TOLERANCE).ceil() as u32;
+        self.firings.iter().map(rounded).collect()
     }
 
     /// Returns `None` if the solver fails.
@@ -212,9 +207,10 @@ impl<'n> StateEquation<'n> {
             limit += multiple.abs() * own;
         }
         let is_kept = self.net.transitions.iter().all(|transition| {
-            let changes = transition.links.iter().map(|it| {
-                weights[it.place.index()] * (i128::from(it.gain()) - i128::from(it.loss()))
-            });
+            let changes = transition
+                .links
+                .iter()
+                .map(|it| weights[it.place.index()] * i128::from(it.change()));
             changes.sum::<i128>() >= 0
         });
         let start: i128 = self

@@ -51,7 +51,7 @@ enum Preference {
 pub(super) struct Walker<'n> {
     net: &'n PtNet,
     now: TrackedMarking,
-    pub(super) random: Rand32,
+    random: Rand32,
     /// This counts looks at a place, a transition or an arc. It serves as the clock too.
     pub(super) work: u64,
     last_fired: Vec<u64>,

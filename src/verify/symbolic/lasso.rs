@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use oorandom::Rand32;
 
-use super::product::{Arrow, Demand, Product, Region, Vertex, allows, is_empty};
+use super::cycles::Demand;
+use super::product::{Arrow, Product, Region, Vertex, allows, is_empty};
 use crate::explore::symbolic::{Direction, EventId, Halting};
 use crate::explore::{Budget, budgets};
 use crate::graph::{GuardedEdge, Location, LocationId, Run};
@@ -234,12 +235,7 @@ impl Product<'_> {
             if demand.unless_disabled.is_some() && cycle.iter().any(is_by_actor) {
                 continue;
             }
-            let [sources, excused] = self.meeting(demand, component)?;
-            let goals = if self.is_strong() {
-                sources.clone()
-            } else {
-                self.union(&sources, &excused)?
-            };
+            let [goals, _] = self.goals(demand, component)?;
             if !is_empty(&goals) {
                 cycle.extend(
                     self.path(&mut vertex, &goals, component, budgets::STRETCH)?

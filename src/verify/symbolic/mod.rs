@@ -1,5 +1,6 @@
 //! Evaluates CTL and LTL on decision diagrams.
 
+mod cycles;
 mod lasso;
 mod product;
 
@@ -16,7 +17,8 @@ use crate::logic::temporal::{
     Facts, Kind, Literal, Node, Queries, Query, StepSet, Tableau, Witness,
 };
 use crate::petri::model::PtNet;
-use product::{Product, Progress};
+use cycles::Progress;
+use product::{Product, allows};
 
 /// Finds the states that satisfy atoms, and keeps the events that it has prepared.
 pub(super) struct Predicates {
@@ -76,12 +78,7 @@ impl Predicates {
             .prepared
             .entry((steps, direction))
             .or_insert_with_key(|(steps, _)| {
-                let is_wanted = |step: &StepId| {
-                    steps
-                        .as_ref()
-                        .is_none_or(|it| it.binary_search(step).is_ok())
-                };
-                let wanted = Vec::from_iter(diagrams.steps.iter().map(is_wanted));
+                let wanted = Vec::from_iter(diagrams.steps.iter().map(|&it| allows(steps, it)));
                 diagrams
                     .prepare(direction, |event| wanted[event.index()])
                     .into()

@@ -65,7 +65,7 @@ impl Reduction {
                     variables[link.place.index()].filter(|it| owners[it.index()] == link.place)?;
                 let effect = match link.resets {
                     true => Effect::Set(link.gives),
-                    false => Effect::Add(link.gain() as i64 - link.loss() as i64),
+                    false => Effect::Add(link.change()),
                 };
                 Some(Update::new(
                     variable,
