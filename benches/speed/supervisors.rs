@@ -27,8 +27,11 @@ pub fn all(folder: &Path, root: &Path) {
     );
     for (name, text) in inputs {
         fs::write(folder.join(&name), text).unwrap();
-        let [check, run] = ["check", "synthesize"]
-            .map(|it| Job::new(folder, &format!("yardnet {it} {name} --json")).measure(1));
+        let job = |line: &str| Job::new(folder, &format!("yardnet {line} --json")).measure(1);
+        let (check, run) = (
+            job(&format!("check {name}")),
+            job(&format!("synthesize {name} -o mended")),
+        );
         let found: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
         let remark = format!(
             "{} rules; {} of {} states kept, and {} safe ones lost; {:.1} × the time of `check`",
@@ -39,6 +42,12 @@ pub fn all(folder: &Path, root: &Path) {
             run.seconds / check.seconds
         );
         run.print(&format!("`synthesize` {name}"), &remark);
+        if name == "branch12" {
+            let again = job("check mended");
+            assert_eq!(again.count("states"), run.count("states_after"));
+            again.print("`check` of the result", "");
+            job("export mended --to tests -o cases").print("its test cases", "");
+        }
     }
 }
 

@@ -137,5 +137,5 @@ fn description(limit: u32, terms: &[Term], prevents: &[Standing]) -> String {
         false => format!("{} on {}", it.name, it.at),
     };
     let trains = one_line(&listed(prevents.iter().map(train)));
-    format!("{text}\nIt prevents a deadlock from {trains}.")
+    format!("{text}\nIt prevents a deadlock that starts with {trains}.")
 }

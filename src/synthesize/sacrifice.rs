@@ -114,7 +114,7 @@ impl<'d> Markings<'d> {
 
     fn kept_by(&mut self, plane: &Constraint, meaning: &Meaning) -> Halting<Set> {
         let sets = &mut self.diagrams.sets;
-        let allowed = sets.within(&self.kept, &meaning.bound(plane))?;
+        let allowed = sets.within(&self.kept, &[meaning.bound(plane)])?;
         let homes = sets.intersection(&self.homes, &allowed)?;
         let (safe, start) = (sets.leading_to(&homes, &allowed)?, sets.start()?);
         sets.reachable_from(&start, &safe)

@@ -265,14 +265,13 @@ impl Party<'_> {
         let (states, everything) = (product.states(), product.everything());
         let forward = product.events_of(events.clone(), Direction::Forward);
         let targets = product.step(&forward, &states, &everything)?;
-        let targets =
-            (self.bounds()).try_fold(targets, |set, bound| product.within(&set, &bound))?;
+        let targets = product.within(&targets, &Vec::from_iter(self.bounds()))?;
         let mut enabled = vec![product.empty(); events.len()];
         for group in &self.diagrams.groups {
             let guard = group
                 .bound
                 .as_ref()
-                .map(|it| product.within(&states, &self.bound(it)));
+                .map(|it| product.within(&states, &[self.bound(it)]));
             let guard = guard.unwrap_or(Ok(states.clone()))?;
             for event in &group.events {
                 let backward =

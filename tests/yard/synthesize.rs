@@ -217,7 +217,7 @@ mission = [ 5, 11, 10,  6]
 const BRIDGE: &str = "\
 # At most 1 of:
 #   trains on 10 or 11
-# It prevents a deadlock from east on 10 and west on 11.
+# It prevents a deadlock that starts with east on 10 and west on 11.
 [[section]]
 name = \"A\"
 limit = 1

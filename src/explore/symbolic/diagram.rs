@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::forest::{Forest, Halting};
-use super::{Bound, Order, VariableId, WeightedSum};
+use super::{Order, VariableId, WeightedSum};
 use crate::base::Context;
 use crate::graph::Adjacency;
 
@@ -208,14 +208,6 @@ impl Diagram {
         Forest::new(self.order.len(), &context.silent()).run(|forest| {
             let (own, other) = (forest.import(self, &[])?, forest.import(other, freed)?);
             let node = forest.intersection(own, other)?;
-            forest.export(node, &self.order)
-        })
-    }
-
-    /// The states that are within `bound`.
-    pub(crate) fn within(&self, bound: &Bound, context: &Context) -> Halting<Self> {
-        Forest::new(self.order.len(), &context.silent()).run(|forest| {
-            let node = forest.import_within(self, bound)?;
             forest.export(node, &self.order)
         })
     }

@@ -9,6 +9,7 @@
 //! Diagrams are computed in a [`Forest`](forest::Forest). One that is only read from then on is
 //! copied out as a [`Diagram`], where counting and optimising are plain passes over arrays.
 
+mod bounds;
 mod cache;
 mod counting;
 mod diagram;
@@ -38,6 +39,7 @@ mod tests;
 mod tournament;
 
 pub(crate) use super::hashed::EventId;
+pub(crate) use bounds::Exported;
 pub(crate) use diagram::Diagram;
 pub(crate) use forest::{Halt, Halting, Set};
 pub(crate) use labelled::{Diagrams, EventGroup, Steps};

@@ -10,9 +10,12 @@ use super::forest::Forest;
 use super::node::{EMPTY, EVERYTHING, NodeId};
 use super::priorities::Ranks;
 use super::relation::{Direction, Relation};
-use super::{Bound, Diagram, EventId, Halting, Order, Set, System, VariableId};
+use super::{Diagram, EventId, Halting, Order, Set, System, VariableId};
 use crate::base::{Context, Count};
 use crate::explore::Budget;
+
+/// Many bounds are applied in about this many batches, each to one copy of the states that are left.
+const BATCHES: usize = 16;
 
 /// A system, with the forest that holds its sets of states.
 pub(crate) struct Reachability {
@@ -93,7 +96,7 @@ impl Reachability {
             self.states = states;
             return outcome;
         }
-        let (mut within, applied) = match self.constraint.clone() {
+        let (mut within, mut applied) = match self.constraint.clone() {
             Some(constraint) => constraint,
             None => {
                 let everything = self.everything();
@@ -104,14 +107,11 @@ impl Reachability {
                 self.constraint.insert((self.states.clone(), 0)).clone()
             }
         };
-        for (index, bound) in Arc::clone(&self.system)
-            .bounds
-            .iter()
-            .enumerate()
-            .skip(applied)
-        {
-            within = self.within(&within, bound)?;
-            self.constraint = Some((within.clone(), index + 1));
+        let system = self.system();
+        for batch in system.bounds[applied..].chunks(1 + system.bounds.len() / BATCHES) {
+            within = self.within(&within, batch)?;
+            applied += batch.len();
+            self.constraint = Some((within.clone(), applied));
         }
         if within != self.states {
             self.states = self.reachable_from(&start, &within)?;
@@ -250,16 +250,6 @@ impl Reachability {
         }
         self.forest
             .compute(|forest| forest.select(set.node(), &allowed, &mut HashMap::new()))
-    }
-
-    /// The states of `set` that keep to `bound`.
-    pub(crate) fn within(&mut self, set: &Set, bound: &Bound) -> Halting<Set> {
-        if bound.sum.terms.iter().all(Vec::is_empty) {
-            return Ok(set.clone());
-        }
-        let diagram = self.diagram(set)?;
-        self.forest
-            .compute(|forest| forest.import_within(&diagram, bound))
     }
 
     /// All that runs reach from `set` without leaving `within`.

@@ -74,6 +74,29 @@ impl Reachability {
         Ok(Some(parts.into_iter().rev().flatten().collect()))
     }
 
+    /// Returns a run to the state of `ends` with the lowest `potential`, unless there are no ends. The system
+    /// must have no cycle and no priorities. Then any reachable predecessor is a step towards the start, so
+    /// nothing need be searched.
+    pub(crate) fn acyclic_run(
+        &mut self,
+        ends: &Set,
+        potential: &Potential,
+    ) -> Halting<Option<Vec<EventId>>> {
+        let Some((end, _)) = self.diagram(ends)?.optimum(&potential.sum, u64::min) else {
+            return Ok(None);
+        };
+        let (mut state, states) = (self.order.by_level(&end), self.states.node());
+        self.forest.run(|forest| {
+            // The last event is undone first, so that the run reads in the order of the events.
+            let undo = || {
+                (self.backward.events.iter().rev())
+                    .find(|it| forest.step_back(&self.backward, it.1, 0, states, &mut state))
+            };
+            let undone = Vec::from_iter(std::iter::from_fn(undo));
+            Ok(Some(undone.into_iter().rev().map(|it| it.0).collect()))
+        })
+    }
+
     /// Searches forwards through the product of the system and the automaton, until a location
     /// accepts one of its states. Returns the advances that were made, and that location and state.
     fn advances_towards<'w>(

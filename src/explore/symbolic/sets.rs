@@ -9,7 +9,7 @@ use super::cache::{DIFFERENCE, INTERSECTION, UNION};
 use super::diagram::Diagram;
 use super::forest::{Edge, Forest, Halting};
 use super::node::{EMPTY, EVERYTHING, NodeId, TERMINAL};
-use super::{Bound, Order, VariableId};
+use super::{Order, VariableId};
 use crate::graph::Adjacency;
 
 impl Forest {
@@ -160,6 +160,16 @@ impl Forest {
 
     /// Copies the set under `root` out of the forest.
     pub(super) fn export(&mut self, root: NodeId, order: &Arc<Order>) -> Halting<Diagram> {
+        self.export_noting(root, order, |_| {})
+    }
+
+    /// Does the same, and shows `note` the forest's nodes level by level, in the order of their copies.
+    pub(super) fn export_noting(
+        &mut self,
+        root: NodeId,
+        order: &Arc<Order>,
+        mut note: impl FnMut(&[NodeId]),
+    ) -> Halting<Diagram> {
         let (mut offsets, mut edges, mut level_starts) = (vec![0], Vec::new(), vec![0]);
         let (mut level, mut numbers) = (vec![root], HashMap::new());
         while !level.is_empty() {
@@ -180,6 +190,7 @@ impl Forest {
                 }
                 offsets.push(edges.len() as u32);
             }
+            note(&level);
             level_starts.push(next_start);
             level = next;
             numbers.clear();
@@ -229,67 +240,5 @@ impl Forest {
             }
         }
         Ok(paths[paths.len() - 1])
-    }
-
-    /// Copies the states of `diagram` that are within `bound` into the forest.
-    pub(super) fn import_within(&mut self, diagram: &Diagram, bound: &Bound) -> Halting<NodeId> {
-        if diagram.is_empty() {
-            return Ok(EMPTY);
-        }
-        let mut restriction = Restriction {
-            diagram,
-            bound,
-            lightest: diagram.extremes(&bound.sum, u64::min),
-            heaviest: diagram.extremes(&bound.sum, u64::max),
-            copies: HashMap::new(),
-        };
-        restriction.copy(self, 0, 0, bound.limit)
-    }
-}
-
-/// The work of [`Forest::import_within`].
-struct Restriction<'a> {
-    diagram: &'a Diagram,
-    bound: &'a Bound,
-    /// For each node of the diagram, the least and the greatest sum of a path down from it.
-    lightest: Vec<u64>,
-    heaviest: Vec<u64>,
-    copies: HashMap<(u32, u64), NodeId>,
-}
-
-impl Restriction<'_> {
-    /// The paths down from `node` whose sum is at most `slack`.
-    fn copy(
-        &mut self,
-        forest: &mut Forest,
-        level: usize,
-        node: u32,
-        slack: u64,
-    ) -> Halting<NodeId> {
-        if slack < self.lightest[node as usize] {
-            return Ok(EMPTY);
-        }
-        if level == forest.levels {
-            return Ok(TERMINAL);
-        }
-        let slack = slack.min(self.heaviest[node as usize]);
-        if let Some(&known) = self.copies.get(&(node, slack)) {
-            return Ok(known);
-        }
-        forest.step()?;
-        let base = forest.drafts.len();
-        let term = self.bound.sum.row(self.diagram.variable(level));
-        for &(value, child) in self.diagram.edges(node) {
-            if let Some(left) = slack.checked_sub(term(value)) {
-                let child = self.copy(forest, level + 1, child, left)?;
-                forest.push(value, child);
-            }
-        }
-        let copy = forest.finish(base)?;
-        if self.copies.len() == self.copies.capacity() {
-            forest.require(3 * self.copies.allocation_size() as u64)?;
-        }
-        self.copies.insert((node, slack), copy);
-        Ok(copy)
     }
 }

@@ -33,12 +33,13 @@ fn update(variable: usize, (kind, one, other): (u8, u32, u32)) -> Update {
 fn systems() -> impl Strategy<Value = (System, Order)> {
     (1..=5usize).prop_flat_map(|count| {
         let event = btree_map(0..count, (0..7u8, 0..=MOST, 0..=MOST), 0..=count.min(3));
-        let bound = (vec(vec(0..3u64, MOST as usize + 1), count), 0..4u64);
+        let bound = |slack| (vec(vec(0..3u64, MOST as usize + 1), count), slack);
         let order = Just((0..count).map(VariableId::new).collect::<Vec<_>>()).prop_shuffle();
         (
             vec(0..=MOST, count),
             vec(event, 0..8),
-            vec(bound, 0..3),
+            // Many bounds are applied in batches. They are loose, so that some states are left.
+            prop_oneof![3 => vec(bound(0..4u64), 0..3), 1 => vec(bound(2..8), 16..50)],
             order,
         )
             .prop_map(|(initial, events, bounds, order)| {

@@ -10,7 +10,7 @@ use oorandom::Rand32;
 use super::symbolic::SymbolicYard;
 use crate::base::words::counted;
 use crate::base::{Context, EngineKind, ErrorKind, Result};
-use crate::explore::symbolic::{Halt, Halting, Set};
+use crate::explore::symbolic::{Bound, Exported, Halt, Halting, Set};
 use crate::explore::{
     Budget, Explorer, ListedStates, Question, StateSpace, SymbolicStates, TransitionSystem, Walker,
     budgets, declined,
@@ -161,13 +161,16 @@ impl Coverage<'_> {
     /// Settles the `open` aims one by one, and removes them.
     fn search(&mut self, open: &mut Vec<Aim>, context: &Context) -> Result<()> {
         let (net, mut explorer) = (self.net, Explorer::new(self.net));
-        let mut told_apart: Vec<TrainId> = Vec::new();
+        let (mut told_apart, mut exported) = (Vec::<TrainId>::new(), None);
         open.retain(|&aim| !self.is_met(aim));
         while let Some(&aim) = open.last() {
             match explorer.explore(Question::Formula, context)? {
                 StateSpace::Symbolic(space) => {
                     context.phase("looking for test cases", "steps");
-                    let run = self.run_for(aim, space)?;
+                    let sets = &mut space.diagrams().sets;
+                    let all = exported.take();
+                    let all = all.map_or_else(|| sets.exported(&sets.states()), Ok)?;
+                    let run = self.run_for(aim, &all, space)?;
                     run.iter().for_each(|run| self.follow(run));
                     // The diagrams may have given the run to another train of the same line.
                     if let Aim::Allowed(id) = aim
@@ -182,6 +185,7 @@ impl Coverage<'_> {
                         }));
                         continue;
                     }
+                    exported = Some(all);
                     open.pop();
                     open.retain(|&aim| !self.is_met(aim));
                 }
@@ -204,26 +208,41 @@ impl Coverage<'_> {
         Ok(())
     }
 
-    /// Returns a run to a state that meets `aim`, unless there is none.
-    fn run_for(&self, aim: Aim, space: &mut SymbolicYard<'_>) -> Halting<Option<Vec<MoveId>>> {
-        let Some(ends) = self.states_for(aim, space)? else {
+    /// Returns a run to a state that meets `aim`, unless there is none. `all` are the reachable states.
+    fn run_for(
+        &self,
+        aim: Aim,
+        all: &Exported,
+        space: &mut SymbolicYard<'_>,
+    ) -> Halting<Option<Vec<MoveId>>> {
+        let Some(ends) = self.states_for(aim, all, space)? else {
             return Ok(None);
         };
         let diagrams = space.diagrams();
-        let wanted = diagrams.sets.runs_to(&ends)?;
-        let events = match diagrams.shortest_run(&wanted, budgets::TEST_CASE) {
-            Err(Halt::Budget) => diagrams.any_run(&wanted, Budget::UNLIMITED),
-            outcome => outcome,
+        let events = if self.net.trains.iter().all(|train| train.is_acyclic()) {
+            diagrams.sets.acyclic_run(&ends, &diagrams.potentials[0])
+        } else {
+            let wanted = diagrams.sets.runs_to(&ends)?;
+            match diagrams.shortest_run(&wanted, budgets::TEST_CASE) {
+                Err(Halt::Budget) => diagrams.any_run(&wanted, Budget::UNLIMITED),
+                outcome => outcome,
+            }
         };
         let steps = events?.map(|events| space.steps_of(&events));
         Ok(steps.map(|steps| steps.into_iter().map(|step| MoveId(step.0)).collect()))
     }
 
     /// Returns some reachable states that meet `aim`, unless there are none.
-    fn states_for(&self, aim: Aim, space: &mut SymbolicYard<'_>) -> Halting<Option<Set>> {
-        let (net, all) = (self.net, space.diagrams().sets.states());
+    fn states_for(
+        &self,
+        aim: Aim,
+        all: &Exported,
+        space: &mut SymbolicYard<'_>,
+    ) -> Halting<Option<Set>> {
+        let (net, states) = (self.net, space.diagrams().sets.states());
+        // The move is to leave at least `least` room in the place, and at most `most`.
         let (place, least, most) = match aim {
-            Aim::Allowed(id) => return self.offering(id, None, &all, space),
+            Aim::Allowed(id) => return self.offering(id, None, &states, space),
             Aim::Filled(place) => (place, 0, 0),
             Aim::Overfilled(place) => (place, -1, -1),
             Aim::Refused(place) => (place, i32::MIN.into(), -1),
@@ -236,10 +255,15 @@ impl Coverage<'_> {
                 by_need.entry(need.1).or_default().push(id);
             }
         }
+        let claims = space.claims(place);
         for (need, moves) in by_need {
-            let enough = space.with_room(&all, place, need + least)?;
-            let more = space.with_room(&enough, place, need + most + 1)?;
-            let states = space.diagrams().sets.difference(&enough, &more)?;
+            let [lightest, heaviest] =
+                [most, least].map(|room| i64::from(net.capacity(place)) - need - room);
+            let Ok(heaviest) = u64::try_from(heaviest) else {
+                continue;
+            };
+            let range = lightest.max(0) as u64..=heaviest;
+            let states = space.diagrams().sets.between(all, &claims, range)?;
             for id in moves {
                 if let Some(found) = self.offering(id, Some(place), &states, space)? {
                     return Ok(Some(found));
@@ -258,10 +282,17 @@ impl Coverage<'_> {
         space: &mut SymbolicYard<'_>,
     ) -> Halting<Option<Set>> {
         let step = self.net.step(id);
-        let mut states = space.with_train_at(states, step.source())?;
-        for &(place, need) in step.needs.iter().filter(|need| Some(need.0) != exempt) {
-            states = space.with_room(&states, place, need)?;
-        }
+        let states = space.with_train_at(states, step.source())?;
+        let bound = |&(place, need): &(Place, i64)| {
+            let limit = u64::try_from(i64::from(self.net.capacity(place)) - need).ok()?;
+            let sum = (!states.is_empty()).then(|| space.claims(place))?;
+            Some(Bound { sum, limit })
+        };
+        let needs = step.needs.iter().filter(|need| Some(need.0) != exempt);
+        let Some(bounds): Option<Vec<Bound>> = needs.map(bound).collect() else {
+            return Ok(None);
+        };
+        let states = space.diagrams().sets.within(&states, &bounds)?;
         Ok((!states.is_empty()).then_some(states))
     }
 }

@@ -15,9 +15,17 @@ use crate::petri::PlaceId;
 
 pub(crate) struct ListedYard<'n> {
     space: Space<TrainRules<'n>>,
-    trains: u64,
+    steps_per_state: u64,
     /// This says whether each state is doomed, once that has been asked.
     doomed: Option<BitVec>,
+}
+
+/// A state takes a few look-ups, and adding up the claims of eight trains costs one step more. A train
+/// that counts in many sections at once costs as much as several.
+fn steps_per_state(net: &Net) -> u64 {
+    let claims: usize = net.tokens().map(|it| net.position(it).claims.len()).sum();
+    let share = (claims / (4 * net.tokens().count()).max(1)).max(1);
+    2 + (net.trains.len() * share / 8) as u64
 }
 
 impl<'n> ListedYard<'n> {
@@ -35,7 +43,7 @@ impl<'n> ListedYard<'n> {
         let exploration = Exploration::new(&rules.start(), context);
         Ok(Self {
             space: Space { rules, exploration },
-            trains: net.trains.len() as u64,
+            steps_per_state: steps_per_state(net),
             doomed: None,
         })
     }
@@ -73,9 +81,8 @@ impl<'n> ListedStates for ListedYard<'n> {
         exploration.run(rules, most_states, context).map(drop)
     }
 
-    /// A state takes a few look-ups, and adding up the claims of eight trains costs one step more.
     fn steps_per_state(&self) -> u64 {
-        2 + self.trains / 8
+        self.steps_per_state
     }
 
     fn is_concurrent(&self) -> bool {

@@ -7,8 +7,8 @@ use super::encoding::Encoding;
 use super::laps::Laps;
 use crate::base::{Context, Count, Result};
 use crate::explore::symbolic::{
-    Bound, Diagram, Diagrams, Event, EventGroup, EventId, Halting, Potential, Reachability, Set,
-    System, Terms,
+    Diagram, Diagrams, Event, EventGroup, EventId, Halting, Potential, Reachability, Set, System,
+    Terms, WeightedSum,
 };
 use crate::explore::{Classification, Counts, Goal, StateSet, States, StepId, SymbolicStates};
 use crate::logic::Sum;
@@ -39,7 +39,7 @@ fn cached(known: &mut Option<Set>, compute: impl FnOnce() -> Halting<Set>) -> Ha
 impl<'n> SymbolicYard<'n> {
     pub(super) fn new(encoding: Encoding<'n>, mut sets: Reachability) -> Halting<Self> {
         let (net, explored_steps) = (encoding.net, sets.steps());
-        let finished = sets.within(&sets.states(), &encoding.all_finished())?;
+        let finished = sets.within(&sets.states(), &[encoding.all_finished()])?;
         let mut system = System::clone(&encoding.system);
         let mut steps: Vec<StepId> = encoding.moves.iter().map(|id| StepId(id.0)).collect();
         let mut groups = vec![EventGroup {
@@ -114,17 +114,11 @@ impl<'n> SymbolicYard<'n> {
         (self.diagrams.sets).select(set, &[self.encoding.condition(token)])
     }
 
-    /// Returns the states of `set` in which `place` has at least this much `room`. A place that only one
-    /// train uses always has the room that this train needs.
-    pub(super) fn with_room(&mut self, set: &Set, place: Place, room: i64) -> Halting<Set> {
-        let (net, sets) = (self.encoding.net, &mut self.diagrams.sets);
-        let is_shared = self.encoding.symmetry.is_shared(place);
-        let claim = |token| u64::from(net.position(token).tokens(place)) * u64::from(is_shared);
-        let sum = self.encoding.sum(claim);
-        match u64::try_from(i64::from(net.capacity(place)) - room) {
-            Ok(limit) => sets.within(set, &Bound { sum, limit }),
-            Err(_) => Ok(sets.empty()),
-        }
+    /// Returns what the trains claim of `place`. A place that only one train uses always has the room that
+    /// this train needs, so its claims count for nothing.
+    pub(super) fn claims(&self, place: Place) -> WeightedSum {
+        let (net, is_shared) = (self.encoding.net, self.encoding.symmetry.is_shared(place));
+        (self.encoding).sum(|it| u64::from(net.position(it).tokens(place)) * u64::from(is_shared))
     }
 
     pub(super) fn classify(&mut self, context: &Context) -> Halting<Classification<'_>> {
