@@ -193,7 +193,10 @@ impl Model {
     pub fn petri_net(&self) -> Result<&PetriNet> {
         match &self.content {
             Content::PetriNet(net) => Ok(net),
-            Content::Cpn(_) => Err(CpnNet::unsuited("this job").in_file(&self.file)),
+            Content::Cpn(_) => Err(CpnNet::unsuited(
+                "a job on places and arcs, such as finding invariants or monitors,",
+            )
+            .in_file(&self.file)),
             _ => Err(self.unsuited(&[ModelKind::PetriNet])),
         }
     }

@@ -90,6 +90,12 @@ impl Meaning {
         WeightedSum { terms }
     }
 
+    /// Returns the bound that allows a state if none of its values adds more to a variable than `point` has.
+    pub(super) fn at_most(&self, point: &Point) -> Bound {
+        let sum = self.sum(|part| (!part.is_below(point)).into());
+        Bound { sum, limit: 0 }
+    }
+
     pub(super) fn bound(&self, constraint: &Constraint) -> Bound {
         Bound {
             sum: self.sum(|part| constraint.weigh(part)),

@@ -53,7 +53,8 @@ impl<'d> Markings<'d> {
         Ok([sets.diagram(&self.kept)?, sets.diagram(&boundary)?])
     }
 
-    /// Gives up markings until each of `points` can be told from the rest. Points have this many `variables`.
+    /// Gives up markings until each of `points` can be told from the rest, or at least some markings on the way
+    /// to them. Points have this many `variables`.
     pub(super) fn sacrifice(
         &mut self,
         points: &[Point],
@@ -63,39 +64,68 @@ impl<'d> Markings<'d> {
     ) -> Result<()> {
         context.phase("giving up markings", "linear programs");
         let (way_home, mut planes) = (self.way_home(meaning)?, Vec::<Constraint>::new());
-        let before = self.kept.clone();
+        let (before, mut hidden) = (self.kept.clone(), None);
         for point in points {
-            if planes.iter().any(|plane| plane.forbids(point)) {
-                continue;
+            if !planes.iter().any(|plane| plane.forbids(point)) {
+                match self.cut_off(point, &way_home, meaning, variables, context)? {
+                    Some(plane) => planes.push(plane),
+                    None => hidden = Some(point),
+                }
             }
-            let sample = self
-                .diagrams
-                .sets
-                .diagram(&self.kept)?
-                .sample(SAMPLE)
-                .into_iter();
-            let mut sample = Vec::from_iter(sample.map(|state| meaning.point(&state)));
-            let mut choices = Vec::new();
-            // Markings near the start lead to many others. Those far from the point are the easiest to keep.
-            for (centre, sign) in [(&way_home[0], 1), (point, -1)] {
-                sample.sort_by_cached_key(|it| sign * i128::from(it.distance(centre)));
-                let plane = plane(point, &way_home, &sample, variables, context).ok_or_else(|| {
-                    Error::input("no monitors were found that keep the net safe")
-                        .with_help("an unsafe marking lies between those on the shortest way to the final marking, or differs from a safe one only in places with reset arcs, which no monitor can follow")
-                })?;
-                let kept = self.kept_by(&plane, meaning)?;
-                choices.push((self.diagrams.sets.count(&kept)?, kept, plane));
-            }
-            if let Some((_, kept, plane)) =
-                choices.into_iter().max_by(|one, other| one.0.cmp(&other.0))
-            {
-                self.kept = kept;
-                planes.push(plane);
-            }
+        }
+        if self.kept != before {
+            return Ok(());
         }
         // Only the solver's rounding can have made points look inseparable that are not.
         let stuck = || Error::limit("the weights that monitors need are too large for the solver");
-        (self.kept != before).then_some(()).ok_or_else(stuck)
+        // No plane tells this point from the way home, so runs must be stopped before they get there.
+        let hidden = hidden.ok_or_else(stuck)?;
+        let sets = &mut self.diagrams.sets;
+        let ends = sets.difference(&sets.states(), &self.kept)?;
+        let ends = sets.within(&ends, &[meaning.at_most(hidden)])?;
+        let events = sets.backwards(&Vec::from_iter(sets.system().event_ids()));
+        let last = sets.step(&events, &ends, &self.kept)?;
+        let near = [self.sample(&last, meaning)?, self.sample(&before, meaning)?];
+        for point in near.iter().flatten() {
+            if (self.cut_off(point, &way_home, meaning, variables, context)?).is_some() {
+                return Ok(());
+            }
+        }
+        Err(Error::input("no monitors were found that keep the net safe").with_help(
+            "one step off the shortest way to the final marking, an unsafe marking lies between those on that way, \
+             or differs from one only in places with reset arcs, which no monitor can follow",
+        ))
+    }
+
+    /// Gives up the markings beyond a plane that lies between `point` and the way home, if there is one.
+    fn cut_off(
+        &mut self,
+        point: &Point,
+        way_home: &[Point],
+        meaning: &Meaning,
+        variables: usize,
+        context: &Context,
+    ) -> Halting<Option<Constraint>> {
+        let (mut sample, mut choices) = (self.sample(&self.kept.clone(), meaning)?, Vec::new());
+        // Markings near the start lead to many others. Those far from the point are the easiest to keep.
+        for (centre, sign) in [(&way_home[0], 1), (point, -1)] {
+            sample.sort_by_cached_key(|it| sign * i128::from(it.distance(centre)));
+            let Some(plane) = plane(point, way_home, &sample, variables, context) else {
+                return Ok(None);
+            };
+            let kept = self.kept_by(&plane, meaning)?;
+            choices.push((self.diagrams.sets.count(&kept)?, kept, plane));
+        }
+        let best = choices.into_iter().max_by(|one, other| one.0.cmp(&other.0));
+        Ok(best.map(|(_, kept, plane)| {
+            self.kept = kept;
+            plane
+        }))
+    }
+
+    fn sample(&mut self, set: &Set, meaning: &Meaning) -> Halting<Vec<Point>> {
+        let states = self.diagrams.sets.diagram(set)?.sample(SAMPLE);
+        Ok(states.iter().map(|state| meaning.point(state)).collect())
     }
 
     /// Returns the markings on a shortest run from the start to a home. It is the same run every time, and

@@ -258,6 +258,26 @@ fn a_marking_between_two_safe_ones_costs_a_safe_one_and_the_user_is_told() {
 }
 
 #[test]
+fn a_marking_that_no_monitor_can_tell_from_the_start_is_kept_out_one_step_earlier() {
+    // After `slip` only r differs from the start, and no monitor can follow a place that is reset.
+    let body = |from: &str| {
+        let parts = [
+            ["a", "r"].map(|it| pnml::place(it, 1)).concat(),
+            ["b", "c"].map(|it| pnml::place(it, 0)).concat(),
+            pnml::transition("to_b", &["a"], &["b"]) + &pnml::transition("from_b", &["b"], &["a"]),
+            pnml::transition("to_c", &["a"], &["c"]) + &pnml::transition("from_c", &["c"], &["a"]),
+            pnml::transition("slip", &[from], &["a"]) + &pnml::arc("r", "slip", "reset", 1),
+        ];
+        pnml::file(&parts.concat())
+    };
+    let result = assert_safe(&body("c"), None);
+    assert_eq!((result.states_after, result.lost), (2.into(), 1.into()));
+    let mut command = yardnet();
+    let run = command.args(["synthesize", "-"]).write_stdin(body("a"));
+    assert!(stderr(run.assert().code(2).get_output()).contains("reset arcs"));
+}
+
+#[test]
 fn the_file_gains_lines_and_loses_none() {
     let text = r#"<?xml version="1.0" encoding="UTF-8"?>
 <pnml><net id="n"><page id="g">
