@@ -4,7 +4,8 @@ use bitvec::bitvec;
 use bitvec::vec::BitVec;
 
 use super::CpnNet;
-use super::firing::{Firing, size};
+use super::firing::Firing;
+use super::multisets::size;
 use super::ml::Quotes;
 use super::search::Search;
 use crate::base::{Context, EngineKind, Result};

@@ -7,7 +7,8 @@
 
 use oorandom::Rand32;
 
-use super::firing::{Firing, count};
+use super::firing::Firing;
+use super::multisets::count;
 use crate::base::words::{counted, grouped};
 use crate::base::{Context, Error, Hint, Result, message};
 use crate::explore::hashed::Space;

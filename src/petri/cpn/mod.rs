@@ -5,16 +5,18 @@
 //!
 //! The reader has three parts: `globbox` hands the declarations to the compiler in `ml`, `pages`
 //! joins the pages into one net, and `transition` compiles each transition's inscriptions. Then
-//! `bindings` finds the ways in which a transition may fire, `firing` makes of them a rule for the
-//! hashed engine, and `search` runs that engine. `growth` stops a net that has no end of markings, and
-//! `check` answers the questions.
+//! `bindings` finds the ways in which a transition may fire, and `events` what each does to the places'
+//! `multisets`. `firing` makes of them a rule for the hashed engine, and `search` runs that engine.
+//! `growth` stops a net that has no end of markings, and `check` answers the questions.
 
 mod bindings;
 mod check;
+mod events;
 mod firing;
 mod globbox;
 mod growth;
 mod ml;
+mod multisets;
 mod pages;
 mod predicates;
 mod search;

@@ -1,7 +1,7 @@
 //! Presents the markings of a coloured net to formulas that ask about states.
 
 use super::CpnNet;
-use super::firing::size;
+use super::multisets::size;
 use crate::base::{Context, Result};
 use crate::logic::{Meanings, Vocabulary};
 use crate::lts::{LabelId, Relabelling, StateId};
