@@ -19,6 +19,7 @@ mod info;
 mod initial;
 mod labels;
 mod limits;
+mod many_rules;
 mod pitfalls;
 mod rules;
 mod spellings;

@@ -23,7 +23,7 @@ fn matching(rules: &[(&str, &str)]) -> Relabelling {
 }
 
 /// Adds a rule file, which is a renaming file if its text has an arrow.
-fn with_file(changes: Relabelling, text: impl AsRef<[u8]>) -> Result<Relabelling> {
+pub fn with_file(changes: Relabelling, text: impl AsRef<[u8]>) -> Result<Relabelling> {
     let (mut file, text) = (tempfile::NamedTempFile::new().unwrap(), text.as_ref());
     file.write_all(text).unwrap();
     match text.contains(&b'>') && text.contains(&b'-') {

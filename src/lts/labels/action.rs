@@ -173,6 +173,11 @@ pub(crate) struct ActionKey {
 }
 
 impl ActionKey {
+    /// Spells the key as a gate with offers.
+    pub(super) fn text(&self) -> String {
+        format!("{}!{}", self.name, self.arguments.join("!"))
+    }
+
     #[must_use]
     pub(super) fn with_name_in_capitals(mut self) -> Self {
         self.name.make_ascii_uppercase();

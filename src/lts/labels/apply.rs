@@ -1,5 +1,7 @@
 //! Applies a [`Relabelling`] to the label tables of one LTS, or of several that are used together.
 
+use hashbrown::HashMap;
+
 use super::pairing::Pairing;
 use super::relabelling::{Relabelling, Renaming};
 use super::rules::Rules;
@@ -93,16 +95,15 @@ impl Relabelling {
     }
 
     fn validate(&self) -> Result<()> {
-        for (index, Renaming { old, new, .. }) in self.renamed.iter().enumerate() {
+        let mut earlier = HashMap::new();
+        for Renaming { old, new, .. } in &self.renamed {
             if new.trim().is_empty() || new.contains(['\n', '\r']) {
                 let message = format!("the new name for `{old}` is empty or has a line break");
                 return Err(
                     Error::input(message).with_help(message!["to hide a label, use ", Hint::Hide])
                 );
             }
-            let mut earlier = self.renamed[..index].iter();
-            if let Some(rule) = earlier.find(|rule| rule.old == *old && rule.new != *new) {
-                let other = &rule.new;
+            if let Some(other) = earlier.insert(old, new).filter(|&other| other != new) {
                 let message = format!("`{old}` is renamed both to `{other}` and to `{new}`");
                 return Err(Error::input(message));
             }

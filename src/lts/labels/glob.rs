@@ -3,6 +3,7 @@
 use std::cell::{Cell, OnceCell};
 
 use super::regex::{Regex, Wildcards};
+use super::shortlist::Clue;
 use super::text::abridged;
 use crate::base::{Context, Error, Result};
 
@@ -32,6 +33,10 @@ impl Glob {
             is_label: Cell::new(false),
             other: OnceCell::new(),
         })
+    }
+
+    pub(super) fn clue(&self) -> Clue {
+        self.wildcards.clue()
     }
 
     pub(super) fn matches(&self, label: &str) -> bool {

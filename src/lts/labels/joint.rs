@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::parse::in_sorted_order;
-use super::pattern::Pattern;
+use super::patterns::Patterns;
 use super::vocabulary::Vocabulary;
 use super::{Dialect, Labels};
 use crate::base::{Context, Result};
@@ -182,10 +182,11 @@ impl Labels {
         }
         let tables = spellings.after(self);
         let vocabulary = Vocabulary::new(&tables, self.dialect());
-        for pattern in Pattern::lists(patterns, &vocabulary)? {
-            for label in self.visible_ids() {
-                selected[label] |= pattern.selects(label, &vocabulary);
-            }
+        let patterns = Patterns::lists(patterns, &vocabulary)?;
+        for label in self.visible_ids() {
+            selected[label] = patterns.selecting(label, &vocabulary, |_| true) > 0;
+        }
+        for pattern in &patterns.all {
             pattern.note_if_suspect(purpose, &vocabulary, context);
         }
         Ok(selected)

@@ -6,6 +6,7 @@ use std::cell::Cell;
 use super::action::ActionKey;
 use super::glob::Glob;
 use super::parse::OwnedLabel;
+use super::shortlist::Clue;
 use super::text::{abridged, decoded, without_layout};
 use super::vocabulary::{Spelling, Vocabulary};
 use super::{Action, Dialect, Label, Notation, split_list};
@@ -99,7 +100,7 @@ impl<'a> Pattern<'a> {
     }
 
     /// Makes `*` and `?` wildcards.
-    fn with_wildcards(mut self) -> Result<Self> {
+    pub(super) fn with_wildcards(mut self) -> Result<Self> {
         if self.text.contains(['*', '?']) {
             self.glob = Some(Glob::new(&self.text)?);
         }
@@ -108,33 +109,22 @@ impl<'a> Pattern<'a> {
         Ok(self)
     }
 
-    /// Prepares patterns with wildcards, each of which may be a list.
-    pub(super) fn lists(texts: &'a [String], vocabulary: &Vocabulary<'_>) -> Result<Vec<Self>> {
-        let mut patterns = Vec::new();
-        for text in texts {
-            patterns.extend(Self::list(text, vocabulary)?);
-        }
-        Ok(patterns)
+    pub(super) fn has_matched(&self) -> bool {
+        self.has_matched.get()
     }
 
-    /// Reads `a,b` as two patterns, as mCRL2's tools do, unless it matches a label as it stands.
-    fn list(text: &'a str, vocabulary: &Vocabulary<'_>) -> Result<Vec<Self>> {
-        let whole = Self::literal(text, vocabulary).with_wildcards()?;
-        let mut items = split_list(text, b',');
-        let is_list = items.len() > 1;
-        items.retain(|item| !item.is_empty());
-        let matches_as_it_stands = || {
-            let has_comma = |spelling: &Spelling<'_>| spelling.action.text().contains(&b',');
-            let mut candidates = vocabulary.all_spellings().filter(has_comma);
-            candidates.any(|spelling| whole.matches(spelling).is_some())
-        };
-        if !is_list || items.is_empty() || matches_as_it_stands() {
-            return Ok(vec![whole]);
-        }
-        let items = items.into_iter();
-        items
-            .map(|item| Self::literal(item, vocabulary).with_wildcards())
-            .collect()
+    /// Lists a clue for each way in which the pattern can match.
+    pub(super) fn clues(&self) -> Vec<Clue> {
+        // The actions of a multi-action may stand in any order.
+        let parts = split_list(&self.text, b'|').into_iter().map(str::to_owned);
+        let mut clues = vec![parts.collect()];
+        // A glob may span several actions of a multi-action, and then no one of them has its pieces.
+        let spans = self.multi_action.is_some();
+        clues.extend((self.glob.iter()).map(|glob| if spans { Clue::new() } else { glob.clue() }));
+        clues.extend(self.as_gate.iter().map(|gate| vec![gate.clone()]));
+        clues.extend(self.offers.iter().map(|offers| vec![offers.key.text()]));
+        clues.extend(self.translations.iter().flat_map(Self::clues));
+        clues
     }
 
     /// Says whether the pattern has bars, and names all the actions of `label` in any order.
@@ -171,13 +161,6 @@ impl<'a> Pattern<'a> {
         let found = found.or_else(translated)?;
         self.has_matched.set(true);
         Some(found)
-    }
-
-    /// Says whether the pattern matches any label of the vocabulary.
-    pub(super) fn occurs_in(&self, vocabulary: &Vocabulary<'_>) -> bool {
-        vocabulary
-            .ids()
-            .any(|label| self.selects(label, vocabulary))
     }
 
     /// Says whether the pattern matches a whole label, or one of its actions.
@@ -232,7 +215,7 @@ impl<'a> Pattern<'a> {
             let near = abridged(near_match(&self.text, texts)?.as_bytes());
             Some(format!("did you mean `{near}`?").into())
         };
-        let advice = vocabulary.advice(&self.text).or_else(near);
+        let advice = vocabulary.advice(&self.text, near);
         context.note(no_match(&self.text, purpose, advice));
     }
 }
@@ -258,13 +241,13 @@ fn sorted<'t>(actions: impl Iterator<Item = &'t [u8]>) -> Vec<String> {
 /// CADP puts gates in capitals, so `a` stands for `A`, unless there is a gate `a` too. It also puts
 /// constructors in capitals, so `a(x)` stands for `A !X`, unless there is a label `A !x` too.
 fn gate_for(typed: Action<'_>, vocabulary: &Vocabulary<'_>) -> Option<String> {
-    let namesakes = || (vocabulary.all_spellings()).filter(|own| own.action.name() == typed.name());
-    let has_own_gate = namesakes().any(|own| own.is_gate);
+    let namesakes = vocabulary.namesakes(typed.name());
+    let has_own_gate = namesakes.is_some_and(|own| own.has_gate);
     let capitals = typed.name().to_ascii_uppercase();
     if typed.notation() != Notation::Parentheses {
         return (!has_own_gate).then(|| without_layout(&[&capitals, typed.after_name()].concat()));
     }
-    if has_own_gate && namesakes().any(|own| own.action.notation() == Notation::Parentheses) {
+    if has_own_gate && namesakes.is_some_and(|own| own.has_parentheses) {
         return None;
     }
     let name = if has_own_gate {
@@ -273,9 +256,7 @@ fn gate_for(typed: Action<'_>, vocabulary: &Vocabulary<'_>) -> Option<String> {
         &capitals
     };
     let exact = without_layout(&Dialect::Cadp.print(name, typed.arguments()));
-    let is_exact =
-        |own: Spelling<'_>| own.action.name() == name && without_layout(own.action.text()) == exact;
-    if vocabulary.all_spellings().any(is_exact) {
+    if (vocabulary.namesakes(name)).is_some_and(|own| own.with_offers.contains(&exact)) {
         return Some(exact);
     }
     let arguments = typed.arguments().map(<[u8]>::to_ascii_uppercase);

@@ -1,12 +1,18 @@
 //! Regular expressions and globs that match a whole label, and the text that replaces a match.
 
-use fancy_regex::RegexBuilder;
+use fancy_regex::{Expr, RegexBuilder};
 
 use super::posix::{next, push_literal, translated};
+use super::shortlist::Clue;
 
 /// A compiled expression. Its errors are plain messages, to which the caller adds the file and the
 /// line.
-pub(crate) struct Regex(fancy_regex::Regex);
+pub(crate) struct Regex {
+    /// An expression that is only text is not compiled, which would take far more time and memory than
+    /// the matching. Its text is then the one piece of the clue.
+    compiled: Option<fancy_regex::Regex>,
+    clue: Clue,
+}
 
 /// What the wildcards of a glob are for.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,11 +30,15 @@ impl Regex {
     pub(super) fn new(pattern: &str) -> Result<Self, String> {
         const MOST_BYTES: usize = 4 << 20;
         // Without this first parse, the pattern `a)(b` would close the group that is put around it.
-        let compiled = fancy_regex::Expr::parse_tree(pattern).and_then(|_| {
+        let compiled = Expr::parse_tree(pattern).and_then(|tree| {
+            let mut clue = vec![String::new()];
+            let is_text = add_pieces(&tree.expr, &mut clue);
             let mut builder = RegexBuilder::new(&format!("^(?s:{pattern})$"));
-            builder.delegate_size_limit(MOST_BYTES).build()
+            let compiled = (!is_text).then(|| builder.delegate_size_limit(MOST_BYTES).build());
+            let compiled = compiled.transpose()?;
+            Ok(Self { compiled, clue })
         });
-        compiled.map(Self).map_err(|error| {
+        compiled.map_err(|error| {
             let cause = match error {
                 // The position is one in the translated pattern, which the user never sees.
                 fancy_regex::Error::ParseError(_, cause) => cause.to_string(),
@@ -82,31 +92,54 @@ impl Regex {
         Self::new(&text)
     }
 
+    pub(super) fn clue(&self) -> Clue {
+        self.clue.clone()
+    }
+
     pub(crate) fn is_match(&self, text: &str) -> Result<bool, String> {
-        self.0.is_match(text).map_err(too_hard)
+        match &self.compiled {
+            Some(compiled) => compiled.is_match(text).map_err(too_hard),
+            None => Ok(self.clue[0] == text),
+        }
     }
 
     /// Returns what replaces `text`, if it matches.
     pub(super) fn replace(&self, text: &str, new: &Replacement) -> Result<Option<String>, String> {
-        let captures = self.0.captures(text).map_err(too_hard)?;
-        Ok(captures.map(|captures| {
-            let pieces = new.0.iter().map(|piece| match piece {
-                Piece::Text(text) => text,
-                Piece::Group(group) => captures.get(*group).map_or("", |found| found.as_str()),
-            });
-            pieces.collect()
-        }))
+        let Some(compiled) = &self.compiled else {
+            return Ok(self.is_match(text)?.then(|| new.filled(|_| text)));
+        };
+        let captures = compiled.captures(text).map_err(too_hard)?;
+        Ok(captures.map(|all| new.filled(|group| all.get(group).map_or("", |it| it.as_str()))))
     }
 
     /// Refuses a replacement that refers to a group which this expression lacks.
     pub(super) fn check(&self, new: &Replacement) -> Result<(), String> {
+        let groups = self.compiled.as_ref().map_or(1, |it| it.captures_len());
         new.0.iter().try_for_each(|piece| match piece {
-            Piece::Group(group) if *group >= self.0.captures_len() => Err(format!(
+            Piece::Group(group) if *group >= groups => Err(format!(
                 "the new label uses capture {group}, which the pattern does not have"
             )),
             _ => Ok(()),
         })
     }
+}
+
+/// Appends the text that every match of `expression` has to the last piece of `clue`, and starts a new
+/// piece after each part that can vary. Says whether the expression is nothing but text.
+fn add_pieces(expression: &Expr, clue: &mut Clue) -> bool {
+    match expression {
+        Expr::Literal { val, casei: false } => {
+            clue.last_mut().into_iter().for_each(|it| it.push_str(val));
+            return true;
+        }
+        Expr::Concat(parts) => return parts.iter().filter(|it| !add_pieces(it, clue)).count() == 0,
+        Expr::Group(inner) => _ = add_pieces(inner, clue),
+        // Blanks do not count in a clue, so any number of them leaves a piece whole.
+        Expr::Repeat { child, .. } if matches!(&**child, Expr::Literal { val, .. } if val == " ") =>
+            {}
+        _ => clue.push(String::new()),
+    }
+    false
 }
 
 fn too_hard(_: fancy_regex::Error) -> String {
@@ -122,6 +155,14 @@ enum Piece {
 pub(super) struct Replacement(Vec<Piece>);
 
 impl Replacement {
+    fn filled<'t>(&'t self, group: impl Fn(usize) -> &'t str) -> String {
+        let pieces = self.0.iter().map(|piece| match piece {
+            Piece::Text(text) => text,
+            Piece::Group(number) => group(*number),
+        });
+        pieces.collect()
+    }
+
     /// Parses a replacement of POSIX, in which `\1` is a group and `&` is the whole label.
     pub(super) fn basic(mut rest: &str) -> Self {
         let mut pieces = Vec::new();
@@ -165,4 +206,31 @@ impl Replacement {
 
 fn group(digit: char) -> Piece {
     Piece::Group(digit as usize - '0' as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::support::seed::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn a_match_is_one_of_the_compiled_expression_and_has_the_clue(
+            pattern in r"(a|b|B| | \*|\(a\)|\(a\|b\)|\(\?i\)|b\?|\.|\||\\\.){0,4}",
+            texts in prop::collection::vec("[abB .]{0,3}", 60),
+        ) {
+            let regex = Regex::new(&pattern).unwrap();
+            let naive = fancy_regex::Regex::new(&format!("^(?s:{pattern})$")).unwrap();
+            for text in texts {
+                let matches = naive.is_match(&text).unwrap();
+                prop_assert_eq!(regex.is_match(&text), Ok(matches));
+                let has = |piece: &String| text.replace(' ', "").contains(&piece.replace(' ', ""));
+                prop_assert!(!matches || regex.clue.iter().all(has));
+            }
+        }
+    }
 }

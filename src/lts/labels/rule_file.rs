@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::regex::{Regex, Replacement};
+use super::shortlist::Shortlist;
 use super::substitution::replaced;
 use super::text::{abridged, decoded};
 use crate::base::input::Input;
@@ -48,6 +49,7 @@ pub(super) struct FileRules<'a> {
     /// Whether the header is `hide all but`.
     is_negative: bool,
     rules: Vec<Rule<'a>>,
+    shortlist: Shortlist,
 }
 
 impl RuleFile {
@@ -91,10 +93,13 @@ impl RuleFile {
                 _ => rules.push(line),
             }
         }
+        let rules = rules.into_iter().map(|rule| self.rule(rule));
+        let rules: Vec<Rule<'_>> = rules.collect::<Result<_>>()?;
         Ok(FileRules {
             file: self,
             is_negative,
-            rules: (rules.into_iter().map(|rule| self.rule(rule))).collect::<Result<_>>()?,
+            shortlist: Shortlist::new(rules.iter().map(|rule| vec![rule.regex.clue()])),
+            rules,
         })
     }
 
@@ -191,13 +196,18 @@ impl RuleFile {
 }
 
 impl<'a> FileRules<'a> {
+    fn candidates(&self, spellings: &[&[u8]]) -> impl Iterator<Item = &Rule<'a>> {
+        let places = self.shortlist.rules_for(spellings);
+        places.into_iter().map(|place| &self.rules[place])
+    }
+
     /// Says whether the file hides a label that has these spellings.
     pub(super) fn hides(&self, spellings: &[&[u8]]) -> Result<bool> {
         if self.file.purpose != Purpose::Hide {
             return Ok(false);
         }
         let mut is_listed = false;
-        for rule in &self.rules {
+        for rule in self.candidates(spellings) {
             // After one rule has matched, the others are tried only if they have never matched, so
             // that they are not wrongly reported as unused.
             for text in spellings {
@@ -220,7 +230,7 @@ impl<'a> FileRules<'a> {
         spellings: &[&[u8]],
         is_hidden: bool,
     ) -> Result<Option<(&'a str, String)>> {
-        for rule in &self.rules {
+        for rule in self.candidates(spellings) {
             let Some((written, replacement)) = &rule.new else {
                 continue;
             };

@@ -9,7 +9,9 @@ use super::action::ActionKey;
 use super::endpoints::Observed;
 use super::parse::OwnedLabel;
 use super::pattern::{Extent, Match, Pattern};
+use super::patterns::Patterns;
 use super::rule_file::FileRules;
+use super::shortlist::Shortlist;
 use super::substitution::Substitution;
 use super::text::abridged;
 use super::vocabulary::{Meaning, Spelling, Vocabulary};
@@ -34,11 +36,14 @@ pub(super) struct Rules<'a> {
     vocabulary: &'a Vocabulary<'a>,
     /// Whether renaming an action to `i` hides it, as renaming it to `tau` always does.
     i_hides: bool,
-    hidden: Vec<Pattern<'a>>,
-    observed: Vec<Pattern<'a>>,
+    hidden: Patterns<'a>,
+    observed: Patterns<'a>,
     endpoints: Option<Observed>,
-    renamed: Vec<(Pattern<'a>, Vec<u8>)>,
+    renamed: Patterns<'a>,
+    /// This has the right side of each rule in `renamed`.
+    new_labels: Vec<Vec<u8>>,
     substitutions: Vec<Substitution<'a>>,
+    substitution_shortlist: Shortlist,
     files: Vec<FileRules<'a>>,
     /// The first renamed label that got two lists of arguments, as `b(7)(1)` does from `a(1)` under
     /// `a=b(7)`. The user is warned of it.
@@ -51,23 +56,37 @@ impl<'a> Rules<'a> {
         vocabulary: &'a Vocabulary<'a>,
         i_hides: bool,
     ) -> Result<Self> {
-        let (mut renamed, mut substitutions) = (Vec::new(), Vec::new());
-        for rule in &relabelling.renamed {
-            let literal = Pattern::literal(&rule.old, vocabulary);
-            let is_pattern = rule.allows_pattern && Substitution::is_pattern(&rule.old);
-            match is_pattern && !literal.occurs_in(vocabulary) {
-                true => substitutions.push(Substitution::new(&rule.old, &rule.new, vocabulary)?),
-                false => renamed.push((literal, vocabulary.new_label(&rule.old, &rule.new).into())),
+        let rules = &relabelling.renamed;
+        let may_be_pattern = |place: usize| {
+            rules[place].allows_pattern && Substitution::is_pattern(&rules[place].old)
+        };
+        let literals = rules.iter().map(|it| Pattern::literal(&it.old, vocabulary));
+        let literals = Patterns::new(literals.collect());
+        // What looks like a pattern is none if it names a label as it stands.
+        if (0..rules.len()).any(may_be_pattern) {
+            for label in vocabulary.ids() {
+                literals.selecting(label, vocabulary, may_be_pattern);
+            }
+        }
+        let (mut renamed, mut new_labels, mut substitutions) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, (rule, literal)) in rules.iter().zip(literals.all).enumerate() {
+            if may_be_pattern(place) && !literal.has_matched() {
+                substitutions.push(Substitution::new(&rule.old, &rule.new, vocabulary)?);
+            } else {
+                renamed.push(literal);
+                new_labels.push(vocabulary.new_label(&rule.old, &rule.new).into());
             }
         }
         let files = relabelling.files.iter().map(|file| file.compile());
         Ok(Self {
             vocabulary,
             i_hides,
-            hidden: Pattern::lists(&relabelling.hidden, vocabulary)?,
-            observed: Pattern::lists(&relabelling.observed, vocabulary)?,
+            hidden: Patterns::lists(&relabelling.hidden, vocabulary)?,
+            observed: Patterns::lists(&relabelling.observed, vocabulary)?,
             endpoints: Observed::new(relabelling, vocabulary.yards())?,
-            renamed,
+            renamed: Patterns::new(renamed),
+            new_labels,
+            substitution_shortlist: Shortlist::new(substitutions.iter().map(Substitution::clues)),
             substitutions,
             files: files.collect::<Result<_>>()?,
             doubled: OnceCell::new(),
@@ -132,7 +151,7 @@ impl<'a> Rules<'a> {
             return self.outcome_of_action(&spellings, false);
         }
         // The label is hidden already, but a pattern that names it must not be reported as unused.
-        any(&self.hidden, |pattern| matches_any(pattern, &spellings));
+        self.hidden.match_action(&spellings);
         Ok(match self.rename(&spellings) {
             Outcome::Kept => Outcome::Hidden,
             outcome => outcome,
@@ -140,12 +159,10 @@ impl<'a> Rules<'a> {
     }
 
     fn outcome_of_multi_action(&self, label: Label<'_>) -> Result<Outcome> {
-        let names_whole = |pattern: &Pattern<'_>| pattern.matches_multi_action(label);
-        let (hidden, observed) = (
-            any(&self.hidden, names_whole),
-            any(&self.observed, names_whole),
-        );
-        let renamed_whole = self.renamed.iter().find(|(old, _)| names_whole(old));
+        let [hidden, observed] =
+            [&self.hidden, &self.observed].map(|it| it.naming(label).count() > 0);
+        let renamed_whole = self.renamed.naming(label).next();
+        let renamed_whole = renamed_whole.map(|place| &self.new_labels[place]);
         let (mut texts, mut all_visible, mut all_kept) = (Vec::new(), true, true);
         for action in label.actions() {
             let spellings = [Spelling::new(action, false)];
@@ -164,7 +181,7 @@ impl<'a> Rules<'a> {
         }
         Ok(match renamed_whole {
             _ if hidden => Outcome::Hidden,
-            Some((_, new)) if all_visible => self.changed_to(new, new.to_vec(), false),
+            Some(new) if all_visible => self.changed_to(new, new.to_vec(), false),
             _ if all_kept => Outcome::Kept,
             _ if texts.is_empty() => Outcome::Hidden,
             _ => Outcome::Changed {
@@ -190,7 +207,10 @@ impl<'a> Rules<'a> {
     /// Applies the first glob or regular expression that matches the whole action, or its name.
     fn substitute(&self, spellings: &[Spelling<'_>]) -> Result<Outcome> {
         let preferred = spellings[0].action;
-        for rule in &self.substitutions {
+        let texts = spellings.iter().map(|own| own.action);
+        let texts = texts.flat_map(|action| [action.text(), action.name()]);
+        for place in self.substitution_shortlist.rules_for(texts) {
+            let rule = &self.substitutions[place];
             for own in spellings {
                 if let Some(new) = rule.apply(own.action.text())? {
                     let text = match own.action.text() == preferred.text() {
@@ -211,22 +231,22 @@ impl<'a> Rules<'a> {
     }
 
     fn stays_visible(&self, spellings: &[Spelling<'_>], observed: bool) -> bool {
-        let matches = |pattern: &Pattern<'_>| matches_any(pattern, spellings);
-        let hidden = any(&self.hidden, matches);
+        let hidden = self.hidden.match_action(spellings);
         let needs_no_pattern = match &self.endpoints {
             Some(endpoints) => spellings.iter().any(|own| endpoints.includes(own.action)),
-            None => self.observed.is_empty(),
+            None => self.observed.all.is_empty(),
         };
-        (any(&self.observed, matches) || observed || needs_no_pattern) && !hidden
+        (self.observed.match_action(spellings) || observed || needs_no_pattern) && !hidden
     }
 
     /// Applies the first rule for the whole action, or else the first rule for its name.
     fn rename(&self, spellings: &[Spelling<'_>]) -> Outcome {
-        let rules = self.renamed.iter().filter_map(|(old, new)| {
+        let candidates = (self.renamed).candidates(spellings.iter().map(|own| own.action));
+        let rules = candidates.filter_map(|(place, old)| {
             let extents = spellings
                 .iter()
                 .filter_map(|&own| Some(old.matches(own)?.extent));
-            Some((extents.min()?, old, &new[..]))
+            Some((extents.min()?, old, &self.new_labels[place][..]))
         });
         let Some((extent, old, new)) = rules.min_by_key(|rule| rule.0) else {
             return Outcome::Kept;
@@ -305,9 +325,9 @@ impl<'a> Rules<'a> {
     }
 
     pub(super) fn note_unused(&self, context: &Context) {
-        let hidden = self.hidden.iter().map(|pattern| (pattern, "hide"));
-        let observed = self.observed.iter().map(|pattern| (pattern, "observe"));
-        let renamed = self.renamed.iter().map(|(old, _)| (old, "rename"));
+        let hidden = self.hidden.all.iter().map(|pattern| (pattern, "hide"));
+        let observed = self.observed.all.iter().map(|pattern| (pattern, "observe"));
+        let renamed = self.renamed.all.iter().map(|old| (old, "rename"));
         for (pattern, purpose) in hidden.chain(observed).chain(renamed) {
             pattern.note_if_suspect(purpose, self.vocabulary, context);
         }
@@ -342,13 +362,4 @@ fn translated(old: &[u8], new: &[u8], action: Action<'_>) -> Vec<u8> {
         }
         _ => new.to_vec(),
     }
-}
-
-fn matches_any(pattern: &Pattern<'_>, spellings: &[Spelling<'_>]) -> bool {
-    spellings.iter().any(|&own| pattern.matches(own).is_some())
-}
-
-/// Tries every pattern, even after a match, so that each one learns whether it is used.
-fn any(patterns: &[Pattern<'_>], matches: impl Fn(&Pattern<'_>) -> bool) -> bool {
-    patterns.iter().filter(|pattern| matches(pattern)).count() > 0
 }

@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use super::pattern::no_match;
 use super::regex::{Regex, Replacement, Wildcards};
+use super::shortlist::Clue;
 use super::text::{abridged, decoded};
 use super::vocabulary::Vocabulary;
 use crate::base::words::between;
@@ -51,6 +52,10 @@ impl<'a> Substitution<'a> {
         })
     }
 
+    pub(super) fn clues(&self) -> Vec<Clue> {
+        self.forms.iter().map(|form| form.0.clue()).collect()
+    }
+
     /// Returns the new text, if `text` matches.
     pub(super) fn apply(&self, text: &[u8]) -> Result<Option<String>> {
         let mut forms = self.forms.iter();
@@ -68,7 +73,7 @@ impl<'a> Substitution<'a> {
             None if self.old.contains(['\\', '.', '[']) => {
                 Some("a regular expression goes between slashes".into())
             }
-            None => vocabulary.advice(self.old),
+            None => vocabulary.advice(self.old, || None),
         };
         context.note(no_match(self.old, "rename", advice));
     }

@@ -5,13 +5,20 @@
 //! spelling matches the label.
 
 use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
+
+use hashbrown::{HashMap, HashSet};
 
 use super::action::ActionKey;
 use super::aliases::{Aliases, Translation};
+use super::text::without_layout;
 use super::{Action, Dialect, Label, Labels, Notation};
 use crate::base::Message;
 use crate::graph::Table;
 use crate::lts::LabelId;
+
+/// Advice takes a pass over all labels, so only this many patterns get any.
+const MOST_ADVICE: usize = 10;
 
 /// An action as one table spells it.
 #[derive(Clone, Copy)]
@@ -86,10 +93,22 @@ struct Source<'a> {
     ids: Table<LabelId, Option<LabelId>>,
 }
 
+/// How the actions that have one name are written.
+#[derive(Default)]
+pub(super) struct Namesakes {
+    pub(super) has_gate: bool,
+    pub(super) has_parentheses: bool,
+    /// These are the texts that have a `!`, without needless blanks.
+    pub(super) with_offers: HashSet<String>,
+}
+
 /// The labels of one or more tables, under one numbering.
 pub(super) struct Vocabulary<'a> {
     /// The spellings that are preferred for output come first.
     sources: Vec<Source<'a>>,
+    namesakes: OnceCell<HashMap<Vec<u8>, Namesakes>>,
+    /// This counts the patterns that have asked for advice.
+    advised: Cell<usize>,
 }
 
 impl<'a> Vocabulary<'a> {
@@ -122,7 +141,28 @@ impl<'a> Vocabulary<'a> {
                 });
             }
         }
-        Self { sources }
+        Self {
+            sources,
+            namesakes: OnceCell::new(),
+            advised: Cell::new(0),
+        }
+    }
+
+    /// Describes the actions that have this name, if there are any.
+    pub(super) fn namesakes(&self, name: &[u8]) -> Option<&Namesakes> {
+        let index = || {
+            let mut by_name: HashMap<Vec<u8>, Namesakes> = HashMap::new();
+            for Spelling { action, is_gate } in self.all_spellings() {
+                let own = by_name.entry_ref(action.name()).or_default();
+                own.has_gate |= is_gate;
+                own.has_parentheses |= action.notation() == Notation::Parentheses;
+                if action.text().contains(&b'!') {
+                    own.with_offers.insert(without_layout(action.text()));
+                }
+            }
+            by_name
+        };
+        self.namesakes.get_or_init(index).get(name)
     }
 
     /// Lists what the arguments stand for in each yard that the labels come from.
@@ -148,13 +188,22 @@ impl<'a> Vocabulary<'a> {
         translation.map_or_else(|| new.to_owned(), |own| own.text)
     }
 
-    /// Says what is wrong with the arguments of a pattern that has matched nothing.
-    pub(super) fn advice(&self, pattern: &str) -> Option<Message> {
+    /// Says what is wrong with the arguments of a pattern that has matched nothing. If they are
+    /// not to blame, `otherwise` gives the advice.
+    pub(super) fn advice(
+        &self,
+        pattern: &str,
+        otherwise: impl FnOnce() -> Option<Message>,
+    ) -> Option<Message> {
+        if self.advised.replace(self.advised.get() + 1) >= MOST_ADVICE {
+            return None;
+        }
         let tables = || self.sources.iter().map(|own| &own.labels);
         let yard = tables().find(|own| own.yard_detail().is_some());
         yard.into_iter()
             .chain(tables())
             .find_map(|own| own.advice(pattern))
+            .or_else(otherwise)
     }
 
     pub(super) fn len(&self) -> usize {
