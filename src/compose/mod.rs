@@ -25,6 +25,7 @@ mod composition;
 mod network;
 mod order;
 mod product;
+mod round;
 mod stepwise;
 mod synchronisation;
 mod vectors;

@@ -4,8 +4,9 @@
 //! components no longer restrict them. So while a large pair is explored, the product of the whole
 //! system is explored too, at a slower pace. If that is finished first, it is used instead.
 
-use super::order::next_pair;
+use super::order::next_pairs;
 use super::product::ProductSearch;
+use super::round::Round;
 use super::vectors::{ComponentId, System};
 use crate::base::{Context, ErrorKind, Result};
 use crate::graph::Adjacency;
@@ -14,6 +15,9 @@ use crate::reduce::{self, Equivalence};
 
 /// If the product of a pair has at most this many states, the whole product is not tried.
 const SMALL_STEP: u64 = 1 << 12;
+
+/// The inputs are minimised in this many rounds, before any are composed.
+const FIRST_ROUNDS: usize = 8;
 
 /// The result of [`Network::minimize`](super::Network::minimize).
 #[derive(Clone, Debug)]
@@ -43,27 +47,37 @@ pub(super) fn minimize(
         largest = largest.max((lts.state_count(), lts.transition_count()));
         lts
     };
-    for id in Vec::from_iter(system.components.keys().copied()) {
-        let (alone, interface) = system.subsystem(&[id]);
-        let context = &context.reserving(system.bytes());
-        let lts = shrink(record(relabelled(&alone, id)?), equivalence, context)?;
-        system.replace(&[id], lts, interface);
+    // The inputs are let go after each of these rounds, so few are held beside their quotients.
+    let inputs = Vec::from_iter(system.components.keys().map(|&id| [id]));
+    for inputs in inputs.chunks(inputs.len().div_ceil(FIRST_ROUNDS)) {
+        let mut round = Round::new(&system, inputs);
+        for &[id] in inputs {
+            let (alone, context) = (round.next_subsystem(), &context.reserving(round.bytes));
+            round.replace(shrink(
+                record(relabelled(&alone, id)?),
+                equivalence,
+                context,
+            )?);
+        }
+        system = round.finish();
     }
-    let whole = loop {
-        let context = &context.reserving(system.bytes());
+    let whole = 'rounds: loop {
         if system.components.len() <= 2 {
+            let context = &context.reserving(system.bytes());
             break ProductSearch::new(&system, context)
                 .finish(context)?
                 .into_lts(context)?;
         }
-        let pair = next_pair(&system);
-        let (subsystem, interface) = system.subsystem(&pair);
-        match build(&subsystem, &system, context)? {
-            Built::Whole(lts) => break lts,
-            Built::Pair(lts) => {
-                system.replace(&pair, shrink(record(lts), equivalence, context)?, interface)
+        let pairs = next_pairs(&system);
+        let mut round = Round::new(&system, &pairs);
+        for _ in &pairs {
+            let (pair, context) = (round.next_subsystem(), &context.reserving(round.bytes));
+            match build(&pair, &system, context)? {
+                Built::Whole(lts) => break 'rounds lts,
+                Built::Pair(lts) => round.replace(shrink(record(lts), equivalence, context)?),
             }
         }
+        system = round.finish();
     };
     drop(system);
     let lts = reduce::minimize(record(whole), equivalence, context)?;

@@ -6,12 +6,12 @@
 //! are composed into one, the result is again a system of this form, which is what stepwise
 //! minimisation needs.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::base::typed_id;
 use crate::graph::{Adjacency, Table, impl_id};
-use crate::lts::{Dialect, LabelId, Labels, Lts};
+use crate::lts::{LabelId, Labels, Lts};
 
 typed_id! {
     /// An input, or the composition of several inputs that has taken the place of the first of them.
@@ -79,10 +79,6 @@ pub(super) struct System {
     pub(super) labels: Arc<Labels>,
 }
 
-/// How a subsystem connects to the rest of the system. Each visible label of the subsystem is
-/// listed with the vectors that it takes part in, from which the subsystem's own parts are removed.
-pub(super) struct Interface(BTreeMap<BTreeSet<Vector>, LabelId>);
-
 impl System {
     /// Returns the memory that the components hold.
     pub(super) fn bytes(&self) -> u64 {
@@ -90,75 +86,5 @@ impl System {
             .values()
             .map(|own| own.lts.graph.bytes())
             .sum()
-    }
-
-    /// Returns the subsystem of the components in `group`, and how the rest of the system sees it.
-    ///
-    /// A step is hidden in the subsystem if no outside component takes part in it and its result is
-    /// hidden. Other steps get the same label if the outside cannot tell them apart, as when either
-    /// of two clients does the same `send` to one server. Both measures let minimisation merge more
-    /// states.
-    pub(super) fn subsystem(&self, group: &[ComponentId]) -> (Self, Interface) {
-        let is_inside = |part: &Part| group.contains(&part.component);
-        let mut completions: BTreeMap<Vec<Part>, BTreeSet<Vector>> = BTreeMap::new();
-        for vector in self
-            .vectors
-            .iter()
-            .filter(|vector| vector.parts.iter().any(is_inside))
-        {
-            let (inside, parts) = vector.parts.iter().partition(|part| is_inside(part));
-            let result = vector.result;
-            completions
-                .entry(inside)
-                .or_default()
-                .insert(Vector { parts, result });
-        }
-        let unseen = Vector {
-            parts: Vec::new(),
-            result: LabelId::HIDDEN,
-        };
-        let (mut vectors, mut interface) = (Vec::new(), BTreeMap::new());
-        // Nobody sees the text of these labels, so each is just its number.
-        let mut labels = Labels::new(Dialect::Cadp);
-        for (parts, mut outside) in completions {
-            if outside.remove(&unseen) {
-                vectors.push(Vector {
-                    parts: parts.clone(),
-                    ..unseen
-                });
-            }
-            if !outside.is_empty() {
-                let fresh = || labels.intern_visible(labels.len().to_string().as_bytes());
-                let result = *interface.entry(outside).or_insert_with(fresh);
-                vectors.push(Vector { parts, result });
-            }
-        }
-        let components = group.iter().map(|id| (*id, self.components[id].clone()));
-        let subsystem = Self {
-            components: components.collect(),
-            vectors,
-            labels: Arc::new(labels),
-        };
-        (subsystem, Interface(interface))
-    }
-
-    /// Puts `lts`, which behaves as the [`subsystem`](Self::subsystem) of `group`, in that group's place.
-    pub(super) fn replace(&mut self, group: &[ComponentId], lts: Lts, interface: Interface) {
-        let (component, new) = (group[0], Component::new(lts));
-        let is_inside = |part: &Part| group.contains(&part.component);
-        self.vectors
-            .retain(|vector| !vector.parts.iter().any(is_inside));
-        self.vectors
-            .push(Vector::alone(component, LabelId::HIDDEN, LabelId::HIDDEN));
-        // A label that can no longer happen loses its vectors, which blocks it in its partners too.
-        for (outside, label) in interface.0.into_iter().filter(|own| new.counts[own.1] > 0) {
-            for mut vector in outside {
-                vector.parts.push(Part { component, label });
-                vector.parts.sort_unstable();
-                self.vectors.push(vector);
-            }
-        }
-        self.components.retain(|id, _| !group.contains(id));
-        self.components.insert(component, Arc::new(new));
     }
 }

@@ -1,5 +1,8 @@
 //! Minimisation between the steps of a composition.
 
+use std::collections::BTreeSet;
+
+use oorandom::Rand32;
 use proptest::prelude::*;
 use yardnet::Context;
 use yardnet::compose::{Composition, Reduction};
@@ -150,6 +153,55 @@ fn renaming_the_hidden_action_needs_an_equivalence_that_counts_it() {
             Err(error) => assert!(!counts_hidden && error.message().contains("no congruence")),
         }
     }
+}
+
+/// Returns an input of up to three states, which nearly always lets `a` and `b` happen.
+fn monitor(random: &mut Rand32) -> Vec<(u32, String, u32)> {
+    let states = random.rand_range(1..4);
+    let steps = (0..states).flat_map(|state| ["a", "b", "c"].map(|label| (state, label)));
+    let mut target = |(state, label): (u32, &str)| {
+        let is_there = random.rand_range(0..if label == "c" { 2 } else { 12 }) > 0;
+        is_there.then(|| (state, label.to_owned(), random.rand_range(0..states)))
+    };
+    steps.filter_map(&mut target).collect()
+}
+
+#[test]
+fn many_pairs_at_a_time_give_the_quotient_of_the_whole_product() {
+    let mut sizes = BTreeSet::new();
+    for seed in 0..22 {
+        let (mut random, context) = (Rand32::new(seed), Context::default());
+        let kinds = [(); 3].map(|()| monitor(&mut random));
+        let mut inputs =
+            Vec::from_iter((0..90).map(|_| kinds[random.rand_range(0..3) as usize].clone()));
+        // Each of these labels ties some inputs together, and a few of them change a state.
+        for tie in 0..40 {
+            for _ in 0..random.rand_range(1..4) {
+                let [from, to] = [(); 2].map(|()| random.rand_range(0..2));
+                let step = (from, format!("t({tie})"), if tie < 2 { to } else { from });
+                inputs[random.rand_range(0..90) as usize].push(step);
+            }
+        }
+        let inputs = inputs
+            .into_iter()
+            .map(|it| Lts::from_triples(0, it).unwrap());
+        let changes = Relabelling::default()
+            .hide("c,t(?)")
+            .rename_matching("t(1?)", "u");
+        let network = network(inputs.collect(), &Composition::default(), &changes);
+        let equivalence = EQUIVALENCES[seed as usize % 4];
+        let whole = minimize(network.product(&context).unwrap(), equivalence, &context).unwrap();
+        let result = network.minimize(equivalence, &context).unwrap().lts;
+        assert_eq!(result.state_count(), whole.state_count(), "{seed}");
+        sizes.insert(result.state_count());
+        assert!(
+            compare(result, whole, equivalence, &context)
+                .unwrap()
+                .holds(),
+            "{seed}"
+        );
+    }
+    assert!(sizes.len() > 8, "{sizes:?}");
 }
 
 proptest! {
