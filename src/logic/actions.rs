@@ -3,24 +3,25 @@
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
-use super::alphabet::{LabelSet, name_of};
+use super::alphabet::name_of;
 use super::data::{Evaluator, Value};
 use super::fault::{Fallible, Fault, settle};
+use super::matching::Matching;
 use super::syntax::{Name, Operator, Sort, Term, TermId};
 use crate::lts::Regex;
 
 impl Evaluator<'_> {
     /// Returns the labels that an action formula matches.
-    pub(super) fn labels(&self, id: TermId, environment: &[Value]) -> Fallible<LabelSet> {
+    pub(super) fn labels(&self, id: TermId, environment: &[Value]) -> Fallible<Matching> {
         let labels = self.matching_labels(id, environment)?;
+        self.spend(self.formula[id].at, 1 + labels.size() / 8)?;
         self.record_match(id, labels.any());
         Ok(labels)
     }
 
-    fn matching_labels(&self, id: TermId, environment: &[Value]) -> Fallible<LabelSet> {
+    fn matching_labels(&self, id: TermId, environment: &[Value]) -> Fallible<Matching> {
         let (terms, alphabet) = (self.formula, self.alphabet);
         let (term, count) = (&terms[id], alphabet.labels.len());
-        self.spend(term.at, 1 + count / 512)?;
         match &term.operator {
             Operator::Literal(value) => Ok(alphabet.filled(*value == Value::Bool(true))),
             Operator::Val => {
@@ -31,7 +32,7 @@ impl Evaluator<'_> {
                 let by_text = |text: &str| alphabet.by_text(text, |label| label == text);
                 let translated = alphabet.labels.translations(text);
                 let or_else =
-                    |set: LabelSet, text: String| if set.any() { set } else { by_text(&text) };
+                    |set: Matching, text: String| if set.any() { set } else { by_text(&text) };
                 Ok(translated.fold(by_text(text), or_else))
             }
             Operator::Pattern(text) => {
@@ -50,7 +51,8 @@ impl Evaluator<'_> {
             }
             Operator::Equivalent => {
                 let [one, other] = [0, 1].map(|it| self.labels(term.operands[it], environment));
-                Ok(!(one? ^ other?))
+                let (one, other) = (one?, other?);
+                Ok((one.clone() & other.clone()) | (!one & !other))
             }
             Operator::MultiAction => {
                 let mut actions = Vec::new();
@@ -82,7 +84,7 @@ impl Evaluator<'_> {
                     Ok(if is_negated { !set } else { set })
                 });
                 let combine = |whole, part| if is_all { whole & part } else { whole | part };
-                let settles = |whole: &LabelSet| if is_all { whole.not_any() } else { whole.all() };
+                let settles = |whole: &Matching| if is_all { !whole.any() } else { whole.all() };
                 settle(sets, alphabet.filled(is_all), combine, settles)
             }
         }

@@ -7,6 +7,7 @@ use bitvec::vec::BitVec;
 use super::Formula;
 use super::data::{Spelling, Value};
 use super::gates::Gates;
+use super::matching::Matching;
 use super::names::{MOVE, Names};
 use super::offers::{FieldIndex, normalised};
 use super::syntax::{Language, Name, Operator, Term};
@@ -187,19 +188,18 @@ impl<'l> Alphabet<'l> {
         self.by_name.get(name).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn filled(&self, is_full: bool) -> LabelSet {
-        LabelSet::repeat(is_full, self.labels.len())
+    pub(super) fn filled(&self, is_full: bool) -> Matching {
+        let none = self.set_of([]);
+        if is_full { !none } else { none }
     }
 
-    pub(super) fn set_of(&self, labels: impl IntoIterator<Item = LabelId>) -> LabelSet {
-        let mut set = self.filled(false);
-        (labels.into_iter()).for_each(|label| set.set(label.index(), true));
-        set
+    pub(super) fn set_of(&self, labels: impl IntoIterator<Item = LabelId>) -> Matching {
+        Matching::new(labels, self.labels.len())
     }
 
     /// Returns the labels whose text satisfies `is_match`. In MCL, a label also has the text that CADP
     /// gives it on reading, and the hidden action is `i`.
-    pub(super) fn by_text(&self, text: &str, is_match: impl Fn(&str) -> bool) -> LabelSet {
+    pub(super) fn by_text(&self, text: &str, is_match: impl Fn(&str) -> bool) -> Matching {
         let (labels, is_mcl) = (self.labels, self.language == Language::Mcl);
         let has_offers = |action: &Action<'_>| is_mcl && action.notation() == Notation::Offers;
         let own = |label| {
@@ -215,7 +215,7 @@ impl<'l> Alphabet<'l> {
         if is_mcl && labels.find_visible(b"i").is_none() {
             set.set(LabelId::HIDDEN.index(), is_match("i"));
         }
-        set
+        self.set_of(set.iter_ones().map(LabelId::new))
     }
 
     /// Returns the labels of another tool that satisfy `is_match` when they are spelt for CADP.
@@ -234,7 +234,7 @@ impl<'l> Alphabet<'l> {
 
     /// Returns the labels that consist of `actions`. An argument may be a stand-in for many values,
     /// such as all numbers from 5 on. The result is `None` if only some of those values match a label.
-    pub(super) fn by_multi_action(&self, mut actions: Vec<Value>) -> Option<LabelSet> {
+    pub(super) fn by_multi_action(&self, mut actions: Vec<Value>) -> Option<Matching> {
         actions.sort_unstable();
         if actions.iter().all(Value::is_definite) {
             let labels = self.by_actions.get(&actions);

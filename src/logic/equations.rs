@@ -1,6 +1,7 @@
 //! A formula without data, negations or regular formulas: a system of modal equations.
 
 use super::alphabet::LabelSet;
+use super::matching::Matching;
 use crate::base::typed_id;
 use crate::graph::{Components, Table, impl_id};
 use crate::lts::LabelId;
@@ -23,7 +24,7 @@ impl NodeId {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Node {
     pub(super) is_all: bool,
-    /// This is an index into [`Equations::steps`].
+    /// This is an index into [`Equations::matchings`].
     pub(super) step: Option<usize>,
     pub(super) operands: Vec<NodeId>,
     /// The node is the formula's [atom](super::Formula::atoms) with this index, or its negation if the flag
@@ -37,6 +38,9 @@ pub(super) struct Node {
 pub(crate) struct Equations {
     pub(super) nodes: Table<NodeId, Node>,
     /// These are the distinct sets of labels in the modalities.
+    pub(super) matchings: Vec<Matching>,
+    /// These are the same sets as bits, once the expansion is complete. For the game on an LTS, a small set
+    /// among many has none.
     pub(super) steps: Vec<LabelSet>,
     pub(super) root: NodeId,
 }
@@ -59,6 +63,13 @@ pub(super) enum Recursion {
 }
 
 impl Equations {
+    /// Returns a test for the labels of a step, which uses their bits if there are any.
+    #[inline]
+    pub(super) fn reads(&self, step: usize) -> impl Fn(LabelId) -> bool + Copy {
+        let (bits, matching) = (&self.steps[step], &self.matchings[step]);
+        move |label| (bits.get(label.index())).map_or_else(|| matching.contains(label), |bit| *bit)
+    }
+
     /// Lists the blocks that the root depends on, each after those that it depends on itself.
     pub(super) fn blocks(&self) -> Vec<Block> {
         let mut blocks = Vec::new();

@@ -12,7 +12,7 @@ pub(super) const READING: &str = "reading the formula";
 pub(crate) const EXPANDING: &str = "expanding the formula";
 
 /// Each equation is solved in each state. A formula without data seldom has more than this many.
-const FEW_EQUATIONS: u64 = 64;
+pub(super) const FEW_EQUATIONS: usize = 64;
 
 pub(super) fn advice() -> Message {
     message![
@@ -26,13 +26,13 @@ pub(super) fn advice() -> Message {
 /// the formula has expanded to, if it has come so far.
 #[cfg(feature = "cli")]
 pub(crate) fn blame(phase: &str, equations: u64) -> Option<Message> {
-    let is_evaluating = phase.ends_with("the formula") && equations > FEW_EQUATIONS;
+    let is_evaluating = phase.ends_with("the formula") && equations > FEW_EQUATIONS as u64;
     (is_evaluating || [READING, EXPANDING].contains(&phase)).then(advice)
 }
 
 /// Gives an error from solving `equations` advice on the formula, if they are many.
 pub(super) fn blaming(error: Error, formula: &Formula, equations: &Equations) -> Error {
-    let count = equations.nodes.len() as u64;
+    let count = equations.nodes.len();
     if !is_limit(&error) || count <= FEW_EQUATIONS {
         return error;
     }

@@ -44,10 +44,9 @@ impl Evaluator<'_> {
             }
             let (spelling, may_match) = match &term.operator {
                 _ if has_matched(id) == Some(true) => continue,
-                Operator::Quoted(text) | Operator::Pattern(text) => (
-                    &**text,
-                    !self.labels(id, &[]).is_ok_and(|set| set.not_any()),
-                ),
+                Operator::Quoted(text) | Operator::Pattern(text) => {
+                    (&**text, !self.labels(id, &[]).is_ok_and(|set| !set.any()))
+                }
                 Operator::ActionPattern { spelling, .. } => {
                     let candidates = self.candidates(term, &[], false);
                     (&**spelling, !candidates.is_ok_and(|it| it.is_empty()))

@@ -134,7 +134,6 @@ impl<'a> Expander<'a> {
                 }
                 for (after, labels) in by_node {
                     let labels = self.data.alphabet.set_of(labels);
-                    self.data.spend(term.at, labels.len() / 512)?;
                     parts.push(self.visible_step(term.at, labels, modality, after)?);
                 }
             }

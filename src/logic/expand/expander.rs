@@ -8,10 +8,10 @@ use super::modality::Modality;
 use super::readers::Readers;
 use crate::base::Context;
 use crate::base::words::grouped;
-use crate::logic::alphabet::LabelSet;
 use crate::logic::data::{Evaluator, Value};
 use crate::logic::equations::{Equations, Node, NodeId};
 use crate::logic::fault::{Fallible, Fault, settle};
+use crate::logic::matching::Matching;
 use crate::logic::memory;
 use crate::logic::syntax::{Language, Operator, Term, TermId};
 use crate::lts::Lts;
@@ -54,7 +54,7 @@ pub(super) struct Expander<'a> {
     pub(super) data: Evaluator<'a>,
     context: &'a Context,
     pub(super) equations: Equations,
-    pub(super) steps: HashMap<LabelSet, usize>,
+    pub(super) steps: HashMap<Matching, usize>,
     /// The fixpoints that have been met.
     binders: HashMap<BinderKey, Binder<'a>>,
     /// The node of each fixpoint in each environment.
@@ -86,6 +86,7 @@ impl<'a> Expander<'a> {
         };
         let equations = Equations {
             nodes: [false, true].map(constant).into_iter().collect(),
+            matchings: Vec::new(),
             steps: Vec::new(),
             root: NodeId::default(),
         };
@@ -155,7 +156,7 @@ impl<'a> Expander<'a> {
             let mut visit = |pair| queue.extend(seen.insert(pair).then_some(pair));
             match node.step {
                 Some(step) => (lts.outgoing(state).iter())
-                    .filter(|transition| self.equations.steps[step][transition.label.index()])
+                    .filter(|transition| self.equations.matchings[step].contains(transition.label))
                     .for_each(|transition| visit((node.operands[0], transition.target))),
                 None => node
                     .operands

@@ -14,6 +14,8 @@ use super::alphabet::Alphabet;
 use super::data::{Evaluator, Value};
 use super::equations::Equations;
 use super::fault::{DEEPEST, Fallible, Fault};
+use super::folding::folded;
+use super::matching::Matching;
 use super::memory;
 use super::syntax::TermId;
 use crate::base::words::{listed, shortened};
@@ -65,6 +67,9 @@ impl Expansion {
                     listed(shortened(values))
                 )
             };
+            let mut equations = folded(expander.equations);
+            add_bits(&mut equations, labels, lts.is_some(), context)
+                .map_err(|error| memory::blaming(error, formula, &equations))?;
             let inferred = expander.data.inferred.take().into_iter();
             Ok(Self {
                 warnings,
@@ -72,7 +77,7 @@ impl Expansion {
                     .filter(|sort| !sort.1.is_empty())
                     .map(note)
                     .collect(),
-                equations: expander.equations,
+                equations,
             })
         })
     }
@@ -83,6 +88,28 @@ impl Expansion {
             .iter()
             .for_each(|note| context.note(note.clone()));
     }
+}
+
+/// Gives the sets of labels their bits. If there are many sets and the equations are for the game on an
+/// LTS, the small ones get none, since their bits would be quadratic in the labels.
+fn add_bits(
+    equations: &mut Equations,
+    labels: &Labels,
+    is_for_game: bool,
+    context: &Context,
+) -> Result<()> {
+    let are_many = is_for_game && equations.matchings.len() > memory::FEW_EQUATIONS;
+    let needs_bits = |set: &Matching| !are_many || 64 * set.size() >= labels.len();
+    let count = equations
+        .matchings
+        .iter()
+        .filter(|it| needs_bits(it))
+        .count();
+    let bytes = count as u64 * labels.len() as u64 / 8;
+    context.require(bytes, || memory::EXPANDING.to_owned())?;
+    let bits = |set| needs_bits(set).then(|| set.bits()).unwrap_or_default();
+    equations.steps = equations.matchings.iter().map(bits).collect();
+    Ok(())
 }
 
 /// Expands the whole formula. If that fails, starts again and expands only what the runs of `lts` need.

@@ -2,10 +2,10 @@
 
 use super::expander::Expander;
 use super::modality::Modality;
-use crate::logic::alphabet::LabelSet;
 use crate::logic::data::Value;
 use crate::logic::equations::{Node, NodeId};
 use crate::logic::fault::{Fallible, Fault, decide};
+use crate::logic::matching::Matching;
 use crate::logic::syntax::{Operator, TermId};
 use crate::lts::LabelId;
 
@@ -22,7 +22,7 @@ impl Expander<'_> {
             Operator::Star | Operator::Repeat => Ok(false),
             Operator::Sequence | Operator::Plus => decide(false, parts),
             Operator::Choice => decide(true, parts),
-            _ => Ok(self.data.labels(id, environment)?.not_any()),
+            _ => Ok(!self.data.labels(id, environment)?.any()),
         }
     }
 
@@ -110,7 +110,7 @@ impl Expander<'_> {
     pub(super) fn visible_step(
         &mut self,
         at: usize,
-        labels: LabelSet,
+        labels: Matching,
         modality: Modality,
         after: NodeId,
     ) -> Fallible<NodeId> {
@@ -136,14 +136,14 @@ impl Expander<'_> {
     fn step(
         &mut self,
         at: usize,
-        labels: LabelSet,
+        labels: Matching,
         is_all: bool,
         after: NodeId,
     ) -> Fallible<NodeId> {
-        if labels.not_any() || after == NodeId::constant(is_all) {
+        if !labels.any() || after == NodeId::constant(is_all) {
             return Ok(NodeId::constant(is_all));
         }
-        let steps = &mut self.equations.steps;
+        let steps = &mut self.equations.matchings;
         let step = *self.steps.entry(labels).or_insert_with_key(|labels| {
             steps.push(labels.clone());
             steps.len() - 1

@@ -55,10 +55,10 @@ impl Game<'_> {
 
     /// Returns the transition that the move from `vertex` to `next` takes, if it takes one.
     fn transition(&self, vertex: Vertex, next: Vertex) -> Option<Transition> {
-        let labels = &self.arena.equations.steps[self.arena.equations.nodes[vertex.node].step?];
+        let equations = self.arena.equations;
+        let reads = equations.reads(equations.nodes[vertex.node].step?);
         let mut transitions = self.arena.lts.outgoing(vertex.state).iter().copied();
-        transitions
-            .find(|transition| transition.target == next.state && labels[transition.label.index()])
+        transitions.find(|transition| transition.target == next.state && reads(transition.label))
     }
 
     /// Returns the vertex where a run goes on from a false disjunction, unless the run ends there.
@@ -204,10 +204,9 @@ impl Game<'_> {
             let chosen = choice.and_then(|next| self.transition(vertex, next));
             for (index, transition) in lts.graph.span(vertex.state).zip(lts.outgoing(vertex.state))
             {
-                if chosen.map_or(
-                    arena.equations.steps[step][transition.label.index()],
-                    |chosen| chosen == *transition,
-                ) {
+                if chosen.map_or(arena.equations.reads(step)(transition.label), |chosen| {
+                    chosen == *transition
+                }) {
                     used.set(index, true);
                 }
             }

@@ -7,6 +7,7 @@
 
 mod explain;
 mod parity;
+mod scopes;
 
 use bitvec::vec::BitVec;
 use rayon::prelude::*;
@@ -15,6 +16,7 @@ use super::equations::{Block, Equations, NodeId, Recursion};
 use crate::base::{Context, Result};
 use crate::graph::{Adjacency, Table};
 use crate::lts::{LabelId, Lts, StateId};
+use scopes::{Scope, scopes};
 
 type States = BitVec<usize>;
 
@@ -34,8 +36,10 @@ struct Arena<'a> {
 /// What is known of one node, in every state.
 #[derive(Clone, Default)]
 struct Column {
-    /// The node holds in these states.
+    /// The node holds in these states. This is empty if the node has a [`Scope`].
     holds: States,
+    /// Such a node has its usual value, except in these states.
+    exceptions: Scope,
     /// These vertices belong to the subgame that is being solved.
     open: States,
     /// These vertices have joined the attractor that is being computed.
@@ -70,13 +74,13 @@ impl<'a> Arena<'a> {
         Vertex { node, state }: Vertex,
     ) -> impl Iterator<Item = Vertex> + Clone + use<'a> {
         let node = &self.equations.nodes[node];
-        let labels = node.step.map(|step| &self.equations.steps[step]);
+        let labels = node.step.map(|step| self.equations.reads(step));
         let (operands, transitions) = match labels {
             None => (&node.operands[..], &[][..]),
             Some(_) => (&[][..], self.lts.outgoing(state)),
         };
         let steps = (transitions.iter())
-            .filter(move |transition| labels.is_some_and(|labels| labels[transition.label.index()]))
+            .filter(move |transition| labels.is_some_and(|reads| reads(transition.label)))
             .map(|transition| Vertex {
                 node: node.operands[0],
                 state: transition.target,
@@ -122,7 +126,8 @@ impl<'a> Game<'a> {
             continuations: equations.continuations(),
             incoming: Adjacency::default(),
         };
-        context.require(memory_for(&blocks, lts), || {
+        let mut scopes = scopes(game.arena, &blocks);
+        context.require(memory_for(&blocks, &scopes, lts), || {
             "evaluating the formula".to_owned()
         })?;
         context.phase("evaluating the formula", "equations");
@@ -135,7 +140,10 @@ impl<'a> Game<'a> {
                 .reverse_with(|source, _, transition| Some((transition.label, source)));
         }
         for (index, block) in blocks.iter().enumerate() {
-            game.solve_block(index, block)?;
+            match scopes[block.nodes[0]].take() {
+                Some(scope) => game.evaluate_within(block.nodes[0], scope),
+                None => game.solve_block(index, block)?,
+            }
             if let Some((atom, is_negated)) = equations.nodes[block.nodes[0]].atom {
                 let holds = atoms[atom].clone();
                 game.columns[block.nodes[0]].holds = if is_negated { !holds } else { holds };
@@ -159,7 +167,11 @@ impl<'a> Game<'a> {
 
     #[inline]
     fn winner(&self, vertex: Vertex) -> bool {
-        self.columns[vertex.node].holds[vertex.state.index()]
+        let column = &self.columns[vertex.node];
+        match column.holds.get(vertex.state.index()) {
+            Some(bit) => *bit,
+            None => column.exceptions.usual != column.exceptions.has(vertex.state),
+        }
     }
 
     #[inline]
@@ -217,26 +229,37 @@ impl<'a> Game<'a> {
         Ok(())
     }
 
+    /// Computes a vertex whose successors are all known.
+    #[inline]
+    fn value(&self, vertex: Vertex) -> bool {
+        let (owner, mut successors) = (self.arena.owner(vertex), self.arena.successors(vertex));
+        successors.any(|next| self.winner(next) == owner) == owner
+    }
+
     /// Computes a node whose operands are all known.
     fn evaluate(&mut self, id: NodeId) {
         let (arena, node) = (self.arena, &self.arena.equations.nodes[id]);
-        let operands = node.operands.iter().map(|&operand| &self.columns[operand]);
-        let holds = if node.step.is_some() {
-            arena.states_where(|state| {
-                let mut successors = arena.successors(Vertex { node: id, state });
-                successors.any(|next| self.winner(next) != node.is_all) != node.is_all
-            })
-        } else {
-            let unit = States::repeat(node.is_all, arena.lts.state_count());
-            operands.fold(unit, |all, operand| {
-                if node.is_all {
-                    all & &operand.holds
-                } else {
-                    all | &operand.holds
-                }
-            })
-        };
+        if node.step.is_some() {
+            self.columns[id].holds =
+                arena.states_where(|state| self.value(Vertex { node: id, state }));
+            return;
+        }
+        let mut holds = States::repeat(node.is_all, arena.lts.state_count());
+        for operand in node.operands.iter().map(|&operand| &self.columns[operand]) {
+            // An operand with a scope is neutral outside it, or this node would have a scope too.
+            (operand.exceptions.states.iter()).for_each(|it| holds.set(it.index(), !node.is_all));
+            match node.is_all {
+                _ if operand.holds.is_empty() => {}
+                true => holds &= &operand.holds,
+                false => holds |= &operand.holds,
+            }
+        }
         self.columns[id].holds = holds;
+    }
+
+    fn evaluate_within(&mut self, node: NodeId, mut scope: Scope) {
+        (scope.states).retain(|&state| self.value(Vertex { node, state }) != scope.usual);
+        self.columns[node].exceptions = scope;
     }
 
     #[inline]
@@ -315,7 +338,7 @@ impl<'a> Game<'a> {
                 match arena.equations.nodes[node].step {
                     None => reach(next.state),
                     Some(step) => (incoming.row(next.state).iter())
-                        .filter(|(label, _)| arena.equations.steps[step][label.index()])
+                        .filter(|(label, _)| arena.equations.reads(step)(*label))
                         .for_each(|&(_, source)| reach(source)),
                 }
             }
@@ -334,9 +357,9 @@ impl<'a> Game<'a> {
 }
 
 /// Estimates the peak: the LTS and its reverse, the columns, and the work on the largest block.
-fn memory_for(blocks: &[Block], lts: &Lts) -> u64 {
+fn memory_for(blocks: &[Block], scopes: &Table<NodeId, Option<Scope>>, lts: &Lts) -> u64 {
     let (mut bits, mut working_bytes) = (0, 0);
-    for block in blocks {
+    for block in blocks.iter().filter(|it| scopes[it.nodes[0]].is_none()) {
         let (kept, working) = match block.recursion {
             Recursion::None => (1, 0),
             Recursion::Uniform { .. } => (33, 16),
@@ -345,5 +368,12 @@ fn memory_for(blocks: &[Block], lts: &Lts) -> u64 {
         bits += kept * block.nodes.len() as u64;
         working_bytes = working_bytes.max(working * block.nodes.len() as u64);
     }
-    2 * lts.graph.bytes() + (bits.div_ceil(8) + working_bytes) * lts.state_count() as u64
+    let scoped: usize = scopes
+        .iter()
+        .flatten()
+        .map(|it| size_of_val(&*it.states))
+        .sum();
+    2 * lts.graph.bytes()
+        + scoped as u64
+        + (bits.div_ceil(8) + working_bytes) * lts.state_count() as u64
 }

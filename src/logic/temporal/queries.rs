@@ -110,7 +110,7 @@ impl Queries {
         let data = evaluator();
         let steps = |action: TermId| {
             let matching = data.as_ref().map(|it| it.labels(action, &[])).transpose()?;
-            let matches = |label: &LabelId| matching.as_ref().is_none_or(|it| it[label.index()]);
+            let matches = |label: &LabelId| matching.as_ref().is_none_or(|it| it.contains(*label));
             Ok(of_steps.iter().map(matches).collect())
         };
         let predicates = terms

@@ -167,7 +167,7 @@ fn a_formula_that_fills_the_memory_is_blamed_for_it() {
     .unwrap();
     for (arguments, cause) in [
         (
-            &["forall k: Nat. [true*.a(k)]<true>true"][..],
+            &["forall k: Nat. [true*.a(k)]<true*.a(k)>true"][..],
             "evaluating the formula",
         ),
         (

@@ -8,15 +8,16 @@ use crate::reduce::system::{States, System};
 
 /// Labels and guards use only the numbers 0 to 2, and at most two variables are in scope. So these
 /// few numbers behave as all of `Nat` does.
-const NUMBERS: std::ops::Range<u32> = 0..6;
+const NUMBERS: u32 = 6;
 
 #[derive(Clone, Debug)]
 pub enum Form {
     Truth(bool),
     Not(Box<Form>),
     Binary(&'static str, Box<Form>, Box<Form>),
-    /// The flag says whether the quantifier is universal, and the number names its variable.
-    Quantifier(bool, usize, Box<Form>),
+    /// The flag says whether the quantifier is universal, and the first number names its variable. The
+    /// values below the second number behave as all of `Nat` does.
+    Quantifier(bool, usize, u32, Box<Form>),
     AtMost(usize, u32),
     Label(&'static str),
     /// The action `c(n)`, with this variable.
@@ -80,7 +81,30 @@ impl Generator {
         self.numbers += 1;
         let body = body(self);
         self.numbers -= 1;
-        Form::Quantifier(self.flip(), self.numbers, body.into())
+        Form::Quantifier(self.flip(), self.numbers, NUMBERS, body.into())
+    }
+
+    /// Returns a formula whose only quantifier is at its top, for labels up to `c(highest)`. Most
+    /// have a modality there, such as `[true*.c(n)]f`.
+    pub fn quantified(&mut self, highest: u32) -> Form {
+        self.numbers = 1;
+        let (is_all, mut body) = (self.flip(), self.formula(3, false));
+        let any = Form::Repeat("*", self.action(0).into());
+        let all = Form::Repeat("*", Form::Truth(true).into());
+        for path in [Form::Numbered(0), any, all] {
+            if self.below(3) > 0 {
+                let is_box = is_all != (self.below(8) == 0);
+                body = Form::Modal(is_box, path.into(), body.into());
+            }
+            if self.below(4) == 0 {
+                body = Form::Binary(
+                    ["&&", "||"][self.below(2)],
+                    self.formula(1, false).into(),
+                    body.into(),
+                );
+            }
+        }
+        Form::Quantifier(is_all, 0, highest + 2, body.into())
     }
 
     fn action(&mut self, depth: u32) -> Form {
@@ -177,7 +201,7 @@ impl Form {
             Self::Binary(operator, left, right) => {
                 format!("({} {operator} {})", left.text(), right.text())
             }
-            Self::Quantifier(all, name, body) => format!(
+            Self::Quantifier(all, name, _, body) => format!(
                 "({} n{name}: Nat. {})",
                 pick(all, "forall", "exists"),
                 body.text()
@@ -208,11 +232,8 @@ impl Form {
                 left.matches(label, numbers),
                 right.matches(label, numbers),
             ),
-            Self::Quantifier(all, _, body) => {
-                NUMBERS
-                    .into_iter()
-                    .any(|n| body.matches(label, &[numbers, &[n]].concat()) != *all)
-                    != *all
+            Self::Quantifier(all, _, count, body) => {
+                (0..*count).any(|n| body.matches(label, &[numbers, &[n]].concat()) != *all) != *all
             }
             Self::AtMost(name, bound) => numbers[*name] <= *bound,
             Self::Label(own) => *own == label,
@@ -259,8 +280,8 @@ impl Form {
                 let (left, right) = (of(left), of(right));
                 such(&|state| connect(operator, left.contains(state), right.contains(state)))
             }
-            Self::Quantifier(all, _, body) => {
-                let parts: Vec<States> = NUMBERS
+            Self::Quantifier(all, _, count, body) => {
+                let parts: Vec<States> = (0..*count)
                     .map(|n| body.states(system, sets, &[numbers, &[n]].concat()))
                     .collect();
                 such(&|state| parts.iter().any(|part| part.contains(state) != *all) != *all)

@@ -62,6 +62,70 @@ fn alternating_fixpoints_mean_what_their_definitions_say() {
     assert!((600..1400).contains(&verdicts.filter(|&holds| holds).count()));
 }
 
+/// Only a formula of many equations is folded, so this repeats each one.
+#[test]
+fn repeated_formulas_are_folded_and_keep_their_meaning() {
+    let verdicts = (0..1500).map(|seed| {
+        let mut generator = Generator::new(seed, LABELS, true);
+        let mut part = || match seed % 3 {
+            0 => generator.alternation(2),
+            _ => generator.formula(4, false),
+        };
+        let join = |one: Form, other: Form| {
+            Form::Binary(["&&", "||"][seed as usize % 2], one.into(), other.into())
+        };
+        let pair = join(part(), part());
+        let form = (0..3).fold(pair, |form, _| join(form.clone(), form));
+        check(&form, &generator.system(6))
+    });
+    assert!((500..1000).contains(&verdicts.filter(|&holds| holds).count()));
+}
+
+#[test]
+fn quantifiers_over_many_labels_mean_what_their_definitions_say() {
+    let verdicts = (0..600).map(|seed| {
+        let mut generator = Generator::new(seed, LABELS, false);
+        // The larger systems have so many labels that small sets of them get no bits.
+        let (states, highest) = if seed % 10 == 0 { (70, 120) } else { (12, 20) };
+        let mut random = oorandom::Rand32::new(seed);
+        let mut system = generator.system(states);
+        let count = system.state_count();
+        for _ in 0..highest + 10 {
+            let [from, to, number] = [count, count, highest].map(|it| random.rand_range(0..it));
+            system.steps.push((from, format!("c({number})"), to));
+        }
+        check(&generator.quantified(highest), &system)
+    });
+    assert!((200..400).contains(&verdicts.filter(|&holds| holds).count()));
+}
+
+#[test]
+fn a_quantifier_over_thousands_of_labels_needs_little_memory() {
+    const LENGTH: u32 = 5000;
+    let steps = (0..LENGTH).map(|k| (k, format!("a({k})"), (k + 1) % LENGTH));
+    let lts = Lts::from_triples(0, steps).unwrap();
+    // One bit for each label and each state would be over 3 MB.
+    let context = Context::default().with_max_memory(1 << 20);
+    for (text, holds) in [
+        ("forall k: Nat. [true*.a(k)]<true>true", true),
+        ("exists k: Nat. <true*.a(k)>[true]false", false),
+        ("forall k: Nat. [true*.a(k)]<true*.a(0)>true", true),
+        ("forall k: Nat. <true>true => [true*.a(k).a(k)]false", true),
+        (
+            "forall k: Nat. nu X. [true]X && [a(k)]<true><!a(k)>true",
+            true,
+        ),
+        (
+            "forall k: Nat. [true*](<a(k)>true => [a(k + 1)]false)",
+            true,
+        ),
+        ("forall k: Nat. [true*.a(k)]<a(k + 1)>true", false),
+    ] {
+        let answer = yardnet::logic::verify(&lts, &formula(text), &context);
+        assert_eq!(answer.map(|it| it.holds).ok(), Some(holds), "{text}");
+    }
+}
+
 #[test]
 fn a_failed_safety_formula_gives_a_shortest_trace() {
     for seed in 0..400 {
