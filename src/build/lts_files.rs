@@ -77,7 +77,7 @@ impl Build<'_> {
             let remark = format!("(already minimal, so it is its own {name})");
             self.contents.push((String::new(), remark));
         } else {
-            self.add_quotient(&quotient.lts, "min", &format!("its {name}"))?;
+            self.add_quotient(&quotient.lts, "min", &format!("the {name}"))?;
         }
         drop(quotient);
         let plain = OpenOptions {
@@ -160,14 +160,18 @@ impl Build<'_> {
         let ([file, labelled, drawing], context) = (self.lts_names(infix), self.context);
         (self.folder).add(&file, |out| aut::write(source, out, context))?;
         let size = size_in_words(states, transitions);
+        self.index.add_lts(&file, what, (states, transitions));
         self.contents.push((file, format!("{what}: {size}")));
         if self.model.options.state_labels {
             (self.folder).add(&labelled, |out| fsm::write(source, out, context))?;
+            let with_states = format!("{what}, with where the trains stand");
+            (self.index).add_lts(&labelled, &with_states, (states, transitions));
             let what = "the same, with where the trains stand";
             self.contents.push((labelled, what.to_owned()));
         }
         if dot::require_drawable(states, transitions).is_ok() {
             (self.folder).add(&drawing, |out| source.write_dot(out, context))?;
+            self.index.add_drawing(&drawing, what);
             let what = "the same, for Graphviz";
             self.contents.push((drawing, what.to_owned()));
         }

@@ -1,19 +1,24 @@
 //! The whole job for one yard: its verdict, its LTS and quotients, its report and every export.
 
+mod facts;
 mod folder;
+mod index;
 mod lts_files;
 
 use std::path::{Path, PathBuf};
 
 use crate::base::{Context, ErrorKind, Result};
 use crate::check::{Verdict, check};
-use crate::export::{self, Format, Options};
+use crate::explore;
+use crate::export::{self, Format, Options, Style};
 use crate::lts::{Dialect, Size};
 use crate::model::Model;
 use crate::net::Net;
 use crate::reduce::Equivalence;
 use crate::report;
+use facts::Facts;
 use folder::Folder;
+use index::Index;
 pub(crate) use lts_files::MOST_TRANSITIONS;
 
 /// CPN Tools also gets nets of only the first 2, 3, 4 and so on trains. Unless the yard is
@@ -53,6 +58,7 @@ struct Build<'a> {
     context: &'a Context,
     stem: String,
     folder: Folder,
+    index: Index,
     contents: Vec<(String, String)>,
     quotients: Vec<(&'static str, Size)>,
     lts_trains: Option<usize>,
@@ -78,16 +84,29 @@ pub(crate) fn build(model: &Model, settings: &Settings, context: &Context) -> Re
         context,
         stem,
         folder: Folder::create(path.clone())?,
+        index: Index::default(),
         contents: Vec::new(),
         quotients: Vec::new(),
         lts_trains: None,
     };
     build.lts_files(verdict.counts.as_ref())?;
-    let page = format!("{}.html", build.stem);
+    let mut page = format!("{}.html", build.stem);
+    // Some file systems ignore case.
+    if page.eq_ignore_ascii_case(index::NAME) {
+        page = format!("{}_report.html", build.stem);
+    }
     (build.folder).add_text(&page, &report::page(net, &verdict, context)?)?;
     let what = "the track diagram, the verdict and a replay";
+    build.index.add_page(&page, what);
     build.contents.push((page, what.to_owned()));
-    build.exports()?;
+    let facts = Facts::of_verdict(net, &verdict);
+    build.exports(&facts)?;
+    (build.folder).add_text(index::NAME, &build.index.into_page(net.name(), &facts)?)?;
+    let what =
+        "all files by tool, with commands and answers, including the models for nine more tools";
+    build
+        .contents
+        .push((index::NAME.to_owned(), what.to_owned()));
     Ok(Built {
         verdict,
         folder: path,
@@ -99,9 +118,9 @@ pub(crate) fn build(model: &Model, settings: &Settings, context: &Context) -> Re
 }
 
 impl Build<'_> {
-    fn exports(&mut self) -> Result<()> {
+    fn exports(&mut self, facts: &Facts) -> Result<()> {
         for (options, name) in export::variants(self.net) {
-            self.add_export(self.net, options, name)?;
+            self.add_export(self.net, options, name, facts)?;
         }
         // CPN Tools cannot explore the whole of a large yard, so it also gets nets with fewer
         // trains.
@@ -112,6 +131,10 @@ impl Build<'_> {
         } else {
             trains.min(MOST_FIRST_TRAINS + 1)
         };
+        let mut smaller = Vec::new();
+        for count in (2..end).rev() {
+            smaller.push((count, self.facts_of_first(count, facts)?));
+        }
         for coloured in [true, false] {
             let cpn = Options::new(Format::Cpn).coloured(coloured);
             let whole = export::usual_name(self.net, cpn);
@@ -122,9 +145,9 @@ impl Build<'_> {
                 .take_while(|name| self.folder.path().join(name).exists())
                 .collect();
             old.into_iter().for_each(|name| self.folder.skip(name));
-            for count in (2..end).rev() {
+            for &(count, ref facts) in &smaller {
                 let fewer = self.net.with_trains(|train| train.index() < count);
-                self.add_export(&fewer, cpn, name(count))?;
+                self.add_export(&fewer, cpn, name(count), facts)?;
             }
         }
         let counts = match trains {
@@ -136,24 +159,52 @@ impl Build<'_> {
             "*.cpn".to_owned(),
             format!("the net for CPN Tools, coloured and uncoloured{counts}"),
         ));
-        self.contents.push((
-            "the rest".to_owned(),
-            "the net as PNML and DOT, and models for the nine other tools".to_owned(),
-        ));
         Ok(())
     }
 
-    fn add_export(&mut self, net: &Net, options: Options, name: String) -> Result<()> {
-        match export::export(net, options, &name, self.context) {
+    /// Counts the states of the first trains, if that is likely to be quick. `whole` is about all trains.
+    fn facts_of_first(&self, count: usize, whole: &Facts) -> Result<Facts> {
+        if count > MOST_FIRST_TRAINS || whole.counts.is_none() {
+            return Ok(Facts::default());
+        }
+        let fewer = self.net.with_trains(|train| train.index() < count);
+        match explore::counts(&fewer, &self.context.silent()) {
+            Err(error) if error.kind() == ErrorKind::Limit => Ok(Facts::default()),
+            counts => counts.map(Facts::of_counts),
+        }
+    }
+
+    fn add_export(
+        &mut self,
+        net: &Net,
+        options: Options,
+        name: String,
+        facts: &Facts,
+    ) -> Result<()> {
+        let (files, commands) = match export::with_commands(net, options, &name, self.context) {
             // A yard that is too large for one tool still gets the models for the others.
             Err(error) if error.kind() == ErrorKind::Limit => {
                 (self.context).note(format!("{name} is left out: {}", error.message()));
                 self.folder.skip(name);
-                Ok(())
+                return Ok(());
             }
-            files => {
-                (files?.iter()).try_for_each(|file| self.folder.add_text(&file.name, &file.text))
-            }
+            export => export?,
+        };
+        (files.iter()).try_for_each(|file| self.folder.add_text(&file.name, &file.text))?;
+        let mut what = match (options.format, options.resolved()?) {
+            (Format::Cpn | Format::Pnml, (_, true)) => "the coloured net",
+            (Format::Cpn | Format::Pnml, (_, false)) => "the uncoloured net",
+            (_, (Style::Sequential, _)) => "the model as one process",
+            (_, (Style::Parallel, _)) => "the model as parallel processes",
         }
+        .to_owned();
+        if net.trains.len() < self.net.trains.len() {
+            what += &format!(" of only the first {} trains", net.trains.len());
+        } else if name.ends_with(".xml") {
+            what += ", for the editor";
+        }
+        let names = files.into_iter().map(|file| file.name).collect();
+        (self.index).add_export(options.format, what, (names, commands), facts);
+        Ok(())
     }
 }

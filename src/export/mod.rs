@@ -22,6 +22,7 @@ use crate::base::{Context, Result};
 use crate::net::Net;
 use crate::yard;
 
+pub(crate) use languages::{Answer, Command, Question};
 pub(crate) use loads::terminates;
 pub use options::{File, Format, Options, Style};
 pub use petri::export_petri_net;
@@ -40,6 +41,16 @@ pub fn export(
     file_name: &str,
     context: &Context,
 ) -> Result<Vec<File>> {
+    Ok(with_commands(net, options, file_name, context)?.0)
+}
+
+/// Does the job of [`export`], and also returns the commands in the header of a textual model.
+pub(crate) fn with_commands(
+    net: &Net,
+    options: Options,
+    file_name: &str,
+    context: &Context,
+) -> Result<(Vec<File>, Vec<Command>)> {
     let (style, coloured) = options.resolved()?;
     context.phase("exporting", "files");
     if options.format == Format::Cpn && !file_name.is_ascii() {
@@ -57,7 +68,7 @@ pub fn export(
         language => return languages::files(net, language, style, file_name),
     };
     let name = file_name.to_owned();
-    Ok(vec![File { name, text }])
+    Ok((vec![File { name, text }], Vec::new()))
 }
 
 /// Lists every variant of every format, each with a file name for [`export`]. The names are plain

@@ -206,7 +206,7 @@ impl Options {
     }
 
     /// Returns the style and the colouring, with the defaults filled in.
-    pub(super) fn resolved(self) -> Result<(Style, bool)> {
+    pub(crate) fn resolved(self) -> Result<(Style, bool)> {
         let format = self.format;
         if let Some(style) = self.style.filter(|style| !format.styles().contains(style)) {
             let choice = format!("{} style", style.name());

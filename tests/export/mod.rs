@@ -6,6 +6,7 @@ mod command;
 mod crosscheck;
 #[cfg(windows)]
 mod crosscheck_windows;
+mod index;
 mod kernel;
 mod models;
 mod unpackaged;

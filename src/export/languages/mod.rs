@@ -5,6 +5,7 @@
 //!
 //! In a template, a line that starts with `%%` is a statement.
 
+mod commands;
 mod general;
 mod kernel;
 mod names;
@@ -17,9 +18,11 @@ use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
 use super::options::{File, Format, Style};
 use crate::base::{Error, Hint, Result, message};
 use crate::net::Net;
+use commands::Recorder;
 use general::GeneralView;
 use plain::PlainView;
 
+pub(crate) use commands::{Answer, Command, Question};
 pub(super) use kernel::kernel;
 pub(super) use names::module_name;
 
@@ -71,7 +74,13 @@ fn companions(format: Format) -> &'static [(&'static str, &'static str)] {
     }
 }
 
-pub(super) fn files(net: &Net, format: Format, style: Style, name: &str) -> Result<Vec<File>> {
+/// Returns the model and its companions, and the commands that its header gives.
+pub(super) fn files(
+    net: &Net,
+    format: Format,
+    style: Style,
+    name: &str,
+) -> Result<(Vec<File>, Vec<Command>)> {
     if (format, style) == (Format::Promela, Style::Parallel)
         && net.trains.len() > MOST_PROMELA_PROCESSES
     {
@@ -98,6 +107,7 @@ pub(super) fn files(net: &Net, format: Format, style: Style, name: &str) -> Resu
     }
 
     let mut environment = environment().map_err(template_error)?;
+    let recorder = Recorder::new(&mut environment);
     let is_general = net.routes().is_none();
     let view = if is_general {
         Value::from(Serde(&GeneralView::of(net)))
@@ -141,10 +151,9 @@ pub(super) fn files(net: &Net, format: Format, style: Style, name: &str) -> Resu
         let text = template.render(values.clone())?;
         Ok(File { name, text })
     };
-    parts
-        .into_iter()
-        .map(|part| fill(part).map_err(template_error))
-        .collect()
+    let files: Result<_, minijinja::Error> = parts.into_iter().map(fill).collect();
+    let commands = std::mem::take(&mut *recorder.commands());
+    Ok((files.map_err(template_error)?, commands))
 }
 
 fn source(template: &str) -> Option<&'static str> {
