@@ -9,6 +9,7 @@
 //! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
 //! `-- views` times quotients of systems too large to list instead, against the grid and sigrefmc.
 //! `-- cpn` times `check` on nets of CPN Tools instead, against SPIN and cpncheck.
+//! `-- growth` prints the cost of ten times the size instead, for nine families of inputs.
 //! `-- distributed` times `minimize` in several processes instead, against one.
 
 mod chain;
@@ -16,6 +17,7 @@ mod compose;
 mod contest;
 mod cpn;
 mod distributed;
+mod growth;
 mod measure;
 mod metros;
 mod questions;
@@ -47,6 +49,9 @@ fn main() {
     }
     if std::env::args().any(|argument| argument == "questions") {
         return questions::all(folder, root);
+    }
+    if std::env::args().any(|argument| argument == "growth") {
+        return growth::all(folder);
     }
     for yard in ["oneway8", "roundtrip8", "complete8", "complete12"] {
         fs::copy(root.join(format!("nets/{yard}.toml")), folder.join(yard)).unwrap();
@@ -104,7 +109,7 @@ fn main() {
     if std::env::args().any(|argument| argument == "large") {
         large(folder);
     }
-    growth(folder);
+    by_trains(folder);
 }
 
 fn spin_on_oneway8(folder: &Path) -> Measured {
@@ -191,7 +196,7 @@ fn large(folder: &Path) {
     }
 }
 
-fn growth(folder: &Path) {
+fn by_trains(folder: &Path) {
     println!(
         "\n| trains | oneway8: states | time | memory | roundtrip8: states | time | memory |\n|--:|--:|--:|--:|--:|--:|--:|"
     );

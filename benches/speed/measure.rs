@@ -12,6 +12,9 @@ pub struct Job {
     output: Option<PathBuf>,
 }
 
+/// The time of one run, and its two streams.
+type Run = (f64, String, String);
+
 pub struct Measured {
     pub seconds: f64,
     pub megabytes: f64,
@@ -41,8 +44,8 @@ impl Job {
         self
     }
 
-    /// Runs it once, after `wrapper`, and returns the time and both streams.
-    fn run(&self, wrapper: &[&str]) -> (f64, String, String) {
+    /// Runs it once, after `wrapper`, and returns its exit code, the time and both streams.
+    fn attempt(&self, wrapper: &[&str]) -> (Option<i32>, Run) {
         if let Some(output) = self.output.as_ref().filter(|output| output.exists()) {
             std::fs::remove_file(output).unwrap();
         }
@@ -61,11 +64,18 @@ impl Job {
         let run = run.unwrap_or_else(|error| panic!("cannot run {}: {error}", words[0]));
         let [stdout, stderr] =
             [run.stdout, run.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        (run.status.code(), (seconds, stdout, stderr))
+    }
+
+    fn run(&self, wrapper: &[&str]) -> Run {
+        let (code, run) = self.attempt(wrapper);
         assert!(
-            matches!(run.status.code(), Some(0 | 1)),
-            "{words:?} failed: {stderr}"
+            matches!(code, Some(0 | 1)),
+            "{:?} failed: {}",
+            self.words,
+            run.2
         );
-        (seconds, stdout, stderr)
+        run
     }
 
     pub fn once(&self) -> String {
@@ -74,17 +84,15 @@ impl Job {
 
     /// One run, under GNU time that gives the peak memory.
     pub fn measure_once(&self) -> Measured {
-        let (seconds, stdout, stderr) = self.run(&["time", "-f", "%M"]);
-        let kibibytes: f64 = stderr
-            .lines()
-            .last()
-            .and_then(|line| line.parse().ok())
-            .expect("GNU time prints a size");
-        Measured {
-            seconds,
-            megabytes: kibibytes * 1024.0 / 1e6,
-            stdout,
-            stderr,
+        Measured::under_time(self.run(&["time", "-f", "%M"]))
+    }
+
+    /// The same, but a job that fails or passes the time limit gives the cause.
+    pub fn measure_within(&self, seconds: u32) -> Result<Measured, String> {
+        match self.attempt(&["time", "-f", "%M", "timeout", &seconds.to_string()]) {
+            (Some(0 | 1), run) => Ok(Measured::under_time(run)),
+            (Some(124), _) => Err(format!("over {seconds} s")),
+            (code, _) => Err(code.map_or("killed".into(), |code| format!("exit {code}"))),
         }
     }
 
@@ -101,6 +109,20 @@ impl Job {
 }
 
 impl Measured {
+    fn under_time((seconds, stdout, stderr): Run) -> Self {
+        let kibibytes: f64 = stderr
+            .lines()
+            .last()
+            .and_then(|line| line.parse().ok())
+            .expect("GNU time prints a size");
+        Self {
+            seconds,
+            megabytes: kibibytes * 1024.0 / 1e6,
+            stdout,
+            stderr,
+        }
+    }
+
     /// A count from yardnet's JSON.
     pub fn count(&self, key: &str) -> f64 {
         serde_json::from_str::<serde_json::Value>(&self.stdout).unwrap()[key]
