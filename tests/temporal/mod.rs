@@ -3,6 +3,7 @@
 mod commands;
 mod contest;
 mod formulas;
+mod kripke;
 mod language;
 mod naive;
 mod random;
