@@ -5,8 +5,8 @@ use bitvec::vec::BitVec;
 
 use super::CpnNet;
 use super::firing::Firing;
-use super::multisets::size;
 use super::ml::Quotes;
+use super::multisets::size;
 use super::search::Search;
 use crate::base::{Context, EngineKind, Result};
 use crate::explore::hashed::Space;

@@ -24,7 +24,12 @@ impl PlaceTable {
     /// Returns the number of a multiset after `changes`, which are all of this place and take no more
     /// than is there. It is `None` if a count passes 32 bits. The new multiset is left in `after`.
     #[inline]
-    pub(super) fn change(&mut self, multiset: u32, changes: &[Change], after: &mut Vec<Tally>) -> Option<u32> {
+    pub(super) fn change(
+        &mut self,
+        multiset: u32,
+        changes: &[Change],
+        after: &mut Vec<Tally>,
+    ) -> Option<u32> {
         let mut before = self.multisets.get(multiset).iter().copied().peekable();
         after.clear();
         for &(_, colour, change) in changes {
