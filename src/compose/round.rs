@@ -160,3 +160,55 @@ impl<'a> Round<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::product::ProductSearch;
+    use super::*;
+    use crate::base::Context;
+    use crate::support::seed::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        /// Each row has the label of each component in a vector, or 0 for none, and then the result.
+        #[test]
+        fn steps_share_a_label_just_if_they_leave_the_same_remainders(
+            rows in prop::collection::vec(prop::array::uniform6(prop_oneof![3 => Just(0), 1 => 1..3_u32]), 1..30),
+            order in Just(Vec::from_iter((0..5).map(ComponentId))).prop_shuffle(),
+        ) {
+            let (loops, context) = (Lts::from_triples(0, [(0, "a", 0), (0, "b", 0)]).unwrap(), Context::default());
+            let vector = |row: &[u32; 6]| {
+                let parts = (0..5).zip(row).filter(|it| *it.1 > 0);
+                let parts = parts.map(|(id, &label)| Part { component: ComponentId(id), label: LabelId(label) });
+                Vector { parts: parts.collect(), result: LabelId(row[5]) }
+            };
+            let system = System {
+                components: order.iter().map(|&id| (id, Arc::new(Component::new(loops.clone())))).collect(),
+                vectors: rows.iter().map(vector).filter(|it| !it.parts.is_empty()).collect(),
+                labels: Arc::new(loops.labels),
+            };
+            let groups = order.as_chunks::<2>().0;
+            let mut round = Round::new(&system, groups);
+            for group in groups {
+                let mut remainders: BTreeMap<Vec<Part>, BTreeSet<Vector>> = BTreeMap::new();
+                for vector in &system.vectors {
+                    let (inside, parts) = vector.parts.iter().partition(|it| group.contains(&it.component));
+                    let remainder = Vector { parts, ..*vector };
+                    if !remainder.parts.is_empty() || remainder.result != LabelId::HIDDEN {
+                        remainders.entry(inside).or_default().insert(remainder);
+                    }
+                }
+                let subsystem = round.next_subsystem();
+                let visible = Vec::from_iter(subsystem.vectors.iter().filter(|it| it.result != LabelId::HIDDEN));
+                for (one, other) in visible.iter().flat_map(|one| visible.iter().map(move |other| (one, other))) {
+                    prop_assert_eq!(one.result == other.result, remainders[&one.parts] == remainders[&other.parts]);
+                }
+                let product = ProductSearch::new(&subsystem, &context).finish(&context).unwrap();
+                round.replace(product.into_lts(&context).unwrap());
+            }
+        }
+    }
+}
