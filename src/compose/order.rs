@@ -13,7 +13,7 @@ use crate::lts::LabelId;
 /// pairs would be too many.
 const MOST_PAIRED_PARTS: usize = 8;
 
-/// Rating the pairs takes a pass over the whole system. With more components than this, one pass picks
+/// Rating the pairs takes a pass over the whole system. With more components than this, one pass may pick
 /// many pairs, or the passes would take far longer than the products.
 const FEW_COMPONENTS: usize = 64;
 
@@ -29,16 +29,16 @@ struct Tie {
     hidden: f64,
 }
 
-/// Returns the best pair of a system that has at least two components. If it has many, some more follow
-/// from the best quarter of all pairs. No two pairs share a component, and each has the lower id first.
-pub(super) fn next_pairs(system: &System) -> Vec<[ComponentId; 2]> {
+/// Returns the best pair of a system that has at least two components. If it has many, more follow from
+/// the `most_pairs` best, within the best quarter. No two share a component, and each has the lower id first.
+pub(super) fn next_pairs(system: &System, most_pairs: usize) -> Vec<[ComponentId; 2]> {
     let mut pairs = tied_pairs(system);
     if pairs.is_empty() {
         pairs = pairs_by_size(system);
     }
     let count = match system.components.len() {
         ..=FEW_COMPONENTS => 1,
-        _ => pairs.len().div_ceil(4),
+        _ => pairs.len().div_ceil(4).min(most_pairs),
     };
     let states = |id: ComponentId| system.components[&id].lts.state_count() as f64;
     let size = |[first, second]: [ComponentId; 2]| states(first) * states(second);

@@ -61,6 +61,9 @@ pub(super) fn minimize(
         }
         system = round.finish();
     }
+    // While the products keep growing, their order matters most, so only the best pair is taken. While they
+    // do not, each round may take twice as many pairs as the last.
+    let (mut most_pairs, mut most_states) = (1_usize, 0);
     let whole = 'rounds: loop {
         if system.components.len() <= 2 {
             let context = &context.reserving(system.bytes());
@@ -68,13 +71,19 @@ pub(super) fn minimize(
                 .finish(context)?
                 .into_lts(context)?;
         }
-        let pairs = next_pairs(&system);
+        let pairs = next_pairs(&system, most_pairs);
+        most_pairs = most_pairs.saturating_mul(2);
         let mut round = Round::new(&system, &pairs);
         for _ in &pairs {
             let (pair, context) = (round.next_subsystem(), &context.reserving(round.bytes));
             match build(&pair, &system, context)? {
                 Built::Whole(lts) => break 'rounds lts,
-                Built::Pair(lts) => round.replace(shrink(record(lts), equivalence, context)?),
+                Built::Pair(lts) => {
+                    if lts.state_count() > most_states {
+                        (most_pairs, most_states) = (1, lts.state_count());
+                    }
+                    round.replace(shrink(record(lts), equivalence, context)?);
+                }
             }
         }
         system = round.finish();

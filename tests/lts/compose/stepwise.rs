@@ -68,6 +68,21 @@ fn sixty_buffers_give_sixty_one_states_in_any_order() {
 }
 
 #[test]
+fn a_long_chain_grows_by_one_buffer_at_a_time() {
+    let buffers = (0..100).map(buffer).collect();
+    let reduction = reduced(
+        buffers,
+        Composition::default(),
+        "c0,c100",
+        Equivalence::Branching,
+    );
+    assert_eq!(
+        (reduction.lts.state_count(), reduction.largest_states),
+        (101, 200)
+    );
+}
+
+#[test]
 fn clients_that_a_server_cannot_tell_apart_are_counted() {
     let mut inputs = vec![cycle(&["think", "ask", "wait"]); 40];
     inputs.push(cycle(&["listen", "answer"]));
