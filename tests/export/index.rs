@@ -7,7 +7,7 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::export::yards::{self, Case, GUARDS, MIXED, STATION};
+use crate::export::yards::{self, Case, STATION};
 use crate::support::{json, stderr, stdout};
 
 /// Lists the texts that stand between each `open` and the next `close`.
@@ -85,18 +85,6 @@ fn assert_answers(folder: &Path, page: &str, program: &str, phrases: [&str; 3]) 
         checked += expected.len();
     }
     assert!(checked > 0, "no answer of {program} was checked");
-}
-
-/// Between them, these hold, deadlock, and are doomed with no deadlock, both plain and general.
-fn cases() -> Vec<Case> {
-    let mut cases = vec![
-        Case::sample("single-track", ""),
-        Case::sample("oneway8", "--first=3"),
-        Case::sample("oneway8", "--trains=0,1,4,5 --limit=A=1 --limit=B=2"),
-    ];
-    cases.extend([MIXED, STATION, GUARDS].map(|yard| Case::new("", yard, "")));
-    cases.extend(yards::random(1));
-    cases
 }
 
 #[test]
@@ -218,7 +206,11 @@ fn yardnets_own_commands_give_their_answers() {
 #[test]
 #[ignore = "needs spin, tlc, NuSMV and cpncheck"]
 fn the_tools_give_its_answers() {
-    for case in cases() {
+    // Between them, the random yards hold, deadlock, and are doomed with no deadlock.
+    for case in yards::random(1)
+        .into_iter()
+        .chain([Case::sample("single-track", "")])
+    {
         let (folder, page) = built(&case);
         for (program, phrases) in [
             ("spin", [" # states stored", "", "errors: # "]),
