@@ -1,4 +1,4 @@
-//! The cost of ten times the size, on families of inputs that once took quadratic time or worse.
+//! The cost of ten times the size, on families of inputs on which a naive method is quadratic or worse.
 
 use std::collections::HashMap;
 use std::fs;
@@ -15,12 +15,14 @@ const TIME_LIMIT: u32 = 20;
 /// The name of the file that a job writes, if it writes one, starts with this.
 const OUTPUT: &str = "output";
 
+/// The arguments of a job, and the name and the text of each file that it reads.
+type Inputs = (String, Vec<(&'static str, String)>);
+
 struct Family {
     title: &'static str,
     /// This is the smaller of the two sizes.
     size: usize,
-    /// Returns the arguments for a size, and the names and the texts of the input files.
-    job: fn(usize) -> (String, Vec<(&'static str, String)>),
+    job: fn(usize) -> Inputs,
     is_right: fn(usize, &Answer) -> bool,
 }
 
@@ -177,7 +179,7 @@ fn run(family: &Family, size: usize, parent: &Path) -> Result<(Measured, [f64; 2
     Ok((run, bytes.map(|bytes| bytes as f64)))
 }
 
-fn on_yard(command: &str, yard: String) -> (String, Vec<(&'static str, String)>) {
+fn on_yard(command: &str, yard: String) -> Inputs {
     (format!("{command} yard.toml"), vec![("yard.toml", yard)])
 }
 

@@ -10,7 +10,7 @@ mod paths;
 mod readers;
 
 use super::Formula;
-use super::alphabet::Alphabet;
+use super::alphabet::{Alphabet, LabelSet};
 use super::data::{Evaluator, Value};
 use super::equations::Equations;
 use super::fault::{DEEPEST, Fallible, Fault};
@@ -107,7 +107,10 @@ fn add_bits(
         .count();
     let bytes = count as u64 * labels.len() as u64 / 8;
     context.require(bytes, || memory::EXPANDING.to_owned())?;
-    let bits = |set| needs_bits(set).then(|| set.bits()).unwrap_or_default();
+    let bits = |set| match needs_bits(set) {
+        true => set.bits(),
+        false => LabelSet::new(),
+    };
     equations.steps = equations.matchings.iter().map(bits).collect();
     Ok(())
 }
