@@ -4,8 +4,9 @@ use bitvec::bitvec;
 use bitvec::vec::BitVec;
 
 use super::CpnNet;
-use super::firing::{Firing, size};
+use super::firing::Firing;
 use super::ml::Quotes;
+use super::multisets::size;
 use super::search::Search;
 use crate::base::{Context, EngineKind, Result};
 use crate::explore::hashed::Space;
