@@ -102,8 +102,7 @@ pub(crate) fn build(model: &Model, settings: &Settings, context: &Context) -> Re
     let facts = Facts::of_verdict(net, &verdict);
     build.exports(&facts)?;
     (build.folder).add_text(index::NAME, &build.index.into_page(net.name(), &facts)?)?;
-    let what =
-        "all files by tool, with commands and answers, including the models for nine more tools";
+    let what = "all files by tool, with commands and answers; also PNML, DOT and nine more tools";
     build
         .contents
         .push((index::NAME.to_owned(), what.to_owned()));

@@ -29,8 +29,9 @@ struct Tie {
     hidden: f64,
 }
 
-/// Returns the best pair of a system that has at least two components. If it has many, more follow from
-/// the `most_pairs` best, within the best quarter. No two share a component, and each has the lower id first.
+/// Returns the best pair of a system that has at least two components. Where it has many, the next best pairs
+/// follow, up to `most_pairs` in all, unless their products are far larger. No two share a component, and
+/// each has the lower id first.
 pub(super) fn next_pairs(system: &System, most_pairs: usize) -> Vec<[ComponentId; 2]> {
     let mut pairs = tied_pairs(system);
     if pairs.is_empty() {

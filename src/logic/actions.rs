@@ -14,7 +14,7 @@ impl Evaluator<'_> {
     /// Returns the labels that an action formula matches.
     pub(super) fn labels(&self, id: TermId, environment: &[Value]) -> Fallible<Matching> {
         let labels = self.matching_labels(id, environment)?;
-        self.spend(self.formula[id].at, 1 + labels.size() / 8)?;
+        self.spend(self.formula[id].at, 1 + labels.word_count() / 8)?;
         self.record_match(id, labels.any());
         Ok(labels)
     }

@@ -41,7 +41,7 @@ pub(crate) struct Equations {
     pub(super) matchings: Vec<Matching>,
     /// These are the same sets as bits, once the expansion is complete. For the game on an LTS, a small set
     /// among many has none.
-    pub(super) steps: Vec<LabelSet>,
+    pub(super) bits: Vec<LabelSet>,
     pub(super) root: NodeId,
 }
 
@@ -66,7 +66,7 @@ impl Equations {
     /// Returns a test for the labels of a step, which uses their bits if there are any.
     #[inline]
     pub(super) fn reads(&self, step: usize) -> impl Fn(LabelId) -> bool + Copy {
-        let (bits, matching) = (&self.steps[step], &self.matchings[step]);
+        let (bits, matching) = (&self.bits[step], &self.matchings[step]);
         move |label| (bits.get(label.index())).map_or_else(|| matching.contains(label), |bit| *bit)
     }
 
@@ -129,9 +129,7 @@ impl Equations {
     /// Says for each modality whether it matches `label`. The formula cannot tell two labels apart
     /// if they agree in this.
     pub(crate) fn signature(&self, label: LabelId) -> Vec<bool> {
-        self.steps
-            .iter()
-            .map(|labels| labels[label.index()])
-            .collect()
+        let steps = 0..self.matchings.len();
+        steps.map(|step| self.reads(step)(label)).collect()
     }
 }

@@ -159,7 +159,7 @@ impl<'e> Folding<'e> {
         Some(Equations {
             nodes: self.nodes,
             matchings: steps.into_iter().map(|step| step.0).collect(),
-            steps: Vec::new(),
+            bits: Vec::new(),
             root,
         })
     }

@@ -92,7 +92,7 @@ impl Equations {
                 node.is_all
                     && node.rank.is_none()
                     && node.operands == [self.root]
-                    && node.step.is_some_and(|step| self.steps[step].all())
+                    && node.step.is_some_and(|step| self.bits[step].all())
             });
         conditions.retain(|&id| id != self.root);
         (root.is_all && root.step.is_none() && root.rank?.is_multiple_of(2) && steps.len() == 1)
@@ -137,7 +137,7 @@ impl<'e, S: StateSets> Solver<'e, '_, S> {
             }
             let edge = |(id, guard): (NodeId, S::Set)| {
                 let node = &equations.nodes[id];
-                let steps = &equations.steps[node.step.filter(|_| node.is_all)?];
+                let steps = &equations.bits[node.step.filter(|_| node.is_all)?];
                 let target = *ids.entry(node.operands[0]).or_insert_with_key(|&operand| {
                     entries.push(operand);
                     LocationId::new(entries.len() - 1)
@@ -196,7 +196,7 @@ impl<'e, S: StateSets> Solver<'e, '_, S> {
             return self.combine(&node.operands, truth, node.is_all != truth);
         };
         let after = self.states(node.operands[0], !node.is_all)?;
-        let before = self.sets.before(&self.equations.steps[step], &after)?;
+        let before = self.sets.before(&self.equations.bits[step], &after)?;
         if node.is_all == truth {
             self.sets.complement(&before)
         } else {
@@ -241,7 +241,7 @@ impl<'e, S: StateSets> Solver<'e, '_, S> {
             let node = &self.equations.nodes[id];
             match node.step {
                 Some(step) if node.is_all != truth && node.operands == [fixpoint] => {
-                    let labels = &self.equations.steps[step];
+                    let labels = &self.equations.bits[step];
                     match loops.iter_mut().find(|known| known.1 == conditions) {
                         Some(known) => known.0 |= labels,
                         None => loops.push((labels.clone(), conditions)),

@@ -64,12 +64,12 @@ impl<'d> Markings<'d> {
     ) -> Result<()> {
         context.phase("giving up markings", "linear programs");
         let (way_home, mut planes) = (self.way_home(meaning)?, Vec::<Constraint>::new());
-        let (before, mut hidden) = (self.kept.clone(), None);
+        let (before, mut inseparable) = (self.kept.clone(), None);
         for point in points {
             if !planes.iter().any(|plane| plane.forbids(point)) {
                 match self.cut_off(point, &way_home, meaning, variables, context)? {
                     Some(plane) => planes.push(plane),
-                    None => hidden = Some(point),
+                    None => inseparable = Some(point),
                 }
             }
         }
@@ -79,10 +79,10 @@ impl<'d> Markings<'d> {
         // Only the solver's rounding can have made points look inseparable that are not.
         let stuck = || Error::limit("the weights that monitors need are too large for the solver");
         // No plane tells this point from the way home, so runs must be stopped before they get there.
-        let hidden = hidden.ok_or_else(stuck)?;
+        let inseparable = inseparable.ok_or_else(stuck)?;
         let sets = &mut self.diagrams.sets;
         let ends = sets.difference(&sets.states(), &self.kept)?;
-        let ends = sets.within(&ends, &[meaning.at_most(hidden)])?;
+        let ends = sets.within(&ends, &[meaning.at_most(inseparable)])?;
         let events = sets.backwards(&Vec::from_iter(sets.system().event_ids()));
         let last = sets.step(&events, &ends, &self.kept)?;
         let near = [self.sample(&last, meaning)?, self.sample(&before, meaning)?];

@@ -87,7 +87,7 @@ impl<'a> Expander<'a> {
         let equations = Equations {
             nodes: [false, true].map(constant).into_iter().collect(),
             matchings: Vec::new(),
-            steps: Vec::new(),
+            bits: Vec::new(),
             root: NodeId::default(),
         };
         let is_predicate =

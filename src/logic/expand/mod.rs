@@ -111,7 +111,7 @@ fn add_bits(
         true => set.bits(),
         false => LabelSet::new(),
     };
-    equations.steps = equations.matchings.iter().map(bits).collect();
+    equations.bits = equations.matchings.iter().map(bits).collect();
     Ok(())
 }
 

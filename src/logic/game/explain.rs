@@ -1,5 +1,7 @@
 //! Reads a run, or the part of the LTS that proves the verdict, from the winner's strategy.
 
+use hashbrown::HashMap;
+
 use super::{Game, States, Vertex};
 use crate::base::{Context, Result};
 use crate::graph::{self, Adjacency, BreadthFirst, Id, Table};
@@ -7,29 +9,38 @@ use crate::logic::equations::NodeId;
 use crate::logic::{NoRun, Run};
 use crate::lts::{Lts, StateId, Transition};
 
-/// A map from vertices to vertices, such as each one's parent in a search. It has a column for each
-/// node of the equations, which is allocated when it is first written.
-struct Links {
+/// A map from vertices to vertices, such as each one's parent in a search.
+struct Links<'g> {
+    game: &'g Game<'g>,
+    /// This has a column for each node of the equations, which is allocated when it is first written.
     columns: Table<NodeId, Vec<Vertex>>,
-    state_count: usize,
+    /// A node with a scope is met in few states, and there may be thousands of such nodes. So their links are
+    /// kept here instead.
+    sparse: HashMap<Vertex, Vertex>,
 }
 
-impl Links {
+impl Links<'_> {
+    fn get(&self, from: Vertex) -> Option<Vertex> {
+        match self.columns[from.node].get(from.state.index()) {
+            Some(&to) => (to.node != NodeId::NONE).then_some(to),
+            None => self.sparse.get(&from).copied(),
+        }
+    }
+
     /// Links `from` to `to` and returns true, unless `from` has a link already.
     fn insert(&mut self, from: Vertex, to: Vertex) -> bool {
-        let column = &mut self.columns[from.node];
-        column.resize(
-            self.state_count,
-            Vertex {
-                node: NodeId::NONE,
-                ..to
-            },
-        );
-        let is_new = column[from.state.index()].node == NodeId::NONE;
-        if is_new {
-            column[from.state.index()] = to;
+        if self.get(from).is_some() {
+            return false;
         }
-        is_new
+        // The values of a node with a scope are empty too.
+        let (length, node) = (self.game.columns[from.node].holds.len(), NodeId::NONE);
+        let column = &mut self.columns[from.node];
+        column.resize(length, Vertex { node, ..to });
+        match column.get_mut(from.state.index()) {
+            Some(link) => *link = to,
+            None => _ = self.sparse.insert(from, to),
+        }
+        true
     }
 }
 
@@ -66,10 +77,11 @@ impl Game<'_> {
         self.continuations[vertex.node].map(|node| Vertex { node, ..vertex })
     }
 
-    fn links(&self) -> Links {
+    fn links(&self) -> Links<'_> {
         Links {
             columns: Table::filled(Vec::new(), self.columns.len()),
-            state_count: self.arena.lts.state_count(),
+            game: self,
+            sparse: HashMap::new(),
         }
     }
 
@@ -149,8 +161,8 @@ impl Game<'_> {
             }
         };
         let mut play = vec![end];
-        while end != parents.columns[end.node][end.state.index()] {
-            end = parents.columns[end.node][end.state.index()];
+        while let Some(parent) = parents.get(end).filter(|&parent| parent != end) {
+            end = parent;
             play.push(end);
         }
         play.reverse();

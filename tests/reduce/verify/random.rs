@@ -127,6 +127,25 @@ fn a_quantifier_over_thousands_of_labels_needs_little_memory() {
 }
 
 #[test]
+fn a_quantifier_that_fails_for_thousands_of_values_gives_its_run_in_little_memory() {
+    const RAYS: u32 = 3000;
+    let ray = |k| format!("(0,\"a({k})\",{k})\n({k},\"b({k})\",0)\n");
+    let star =
+        format!("des (0,{},{})\n", 2 * RAYS, RAYS + 1) + &String::from_iter((1..=RAYS).map(ray));
+    // A link for each value in each state would take 144 MB.
+    let arguments = [
+        "verify",
+        "-",
+        "forall k: Nat. [a(k)][b(k)]false",
+        "--max-memory",
+        "60M",
+    ];
+    let found = crate::support::json(crate::support::yardnet().args(arguments).write_stdin(star));
+    let run = found["results"][0]["labels"].as_array();
+    assert_eq!(run.map(Vec::len), Some(2), "{found}");
+}
+
+#[test]
 fn a_failed_safety_formula_gives_a_shortest_trace() {
     for seed in 0..400 {
         let system = Generator::new(seed, LABELS, false).system(20);
