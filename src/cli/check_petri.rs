@@ -9,7 +9,7 @@ use crate::base::words::{counted, grouped, listed, one_line};
 use crate::base::{ErrorKind, Result};
 use crate::model::Model;
 use crate::petri::{
-    FiringSequence, PetriVerdict, Properties, Questions, Soundness, SoundnessRule, Unbounded,
+    Analysis, FiringSequence, PetriVerdict, Properties, Questions, Soundness, SoundnessRule,
 };
 
 /// A list in the text has at most this many names.
@@ -71,11 +71,12 @@ pub(super) fn run(model: &Model, asked: &PetriQuestions, console: &Console) -> R
             ("transitions", &exact.transitions),
             ("deadlocks", &exact.deadlocks),
         ]);
-        text = verdict_text(verdict, &counts);
+        text = headline(&analysis) + &counts + &verdict_text(verdict);
     }
     if let Some(unbounded) = &analysis.unbounded {
         counts = format!("It is unbounded in {}.\n", names(&unbounded.places));
-        text = unbounded_text(unbounded);
+        let run = unbounded.deadlock.iter().map(|run| sequence(run, "to a deadlock"));
+        text = headline(&analysis) + &String::from_iter(run);
     }
     if let Some(soundness) = &analysis.soundness {
         text = soundness_text(soundness, &counts);
@@ -101,12 +102,21 @@ pub(super) fn run(model: &Model, asked: &PetriQuestions, console: &Console) -> R
     }
 }
 
-fn verdict_text(verdict: &PetriVerdict, counts: &str) -> String {
+/// Returns the line that says whether the net can deadlock.
+pub(super) fn headline(analysis: &Analysis) -> String {
+    match (analysis.unbounded.is_some(), analysis.run().is_some()) {
+        (false, false) => format!("The net {GOOD}holds{GOOD:#}: it has no deadlock.\n"),
+        (false, true) => format!("The net {BAD}does not hold{BAD:#}: it can deadlock.\n"),
+        (true, false) => "The net is unbounded. A limited search found no deadlock.\n".to_owned(),
+        (true, true) => format!("The net {BAD}does not hold{BAD:#}: it is unbounded, and it can deadlock.\n"),
+    }
+}
+
+fn verdict_text(verdict: &PetriVerdict) -> String {
     let Some(run) = verdict.run() else {
-        return format!("The net {GOOD}holds{GOOD:#}: it has no deadlock.\n{counts}");
+        return String::new();
     };
-    let mut text = format!("The net {BAD}does not hold{BAD:#}: it can deadlock.\n{counts}");
-    text += &sequence(&run, "to a deadlock");
+    let text = sequence(&run, "to a deadlock");
     let which = if verdict.declares_final {
         "the declared final marking"
     } else {
@@ -124,16 +134,6 @@ fn verdict_text(verdict: &PetriVerdict, counts: &str) -> String {
     text + &format!(
         "\n{subject}.\nTo ask whether the net always finishes properly, use --workflow.\n"
     )
-}
-
-fn unbounded_text(unbounded: &Unbounded) -> String {
-    match &unbounded.deadlock {
-        None => "The net is unbounded. A limited search found no deadlock.\n".to_owned(),
-        Some(run) => {
-            format!("The net {BAD}does not hold{BAD:#}: it is unbounded, and it can deadlock.\n")
-                + &sequence(run, "to a deadlock")
-        }
-    }
 }
 
 fn soundness_text(soundness: &Soundness, counts: &str) -> String {

@@ -6,26 +6,29 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::console::{Console, Merged};
-use super::load;
+use super::load::InputOptions;
 use super::options::YardOptions;
-use super::{Outcome, verdict};
+use super::petri_options::PetriOptions;
+use super::{Outcome, check_petri, verdict};
 use crate::base::words::ascii_words;
 use crate::base::{Error, Result, output};
+use crate::model::ModelKind;
 use crate::report;
 
-/// Draw a yard, with its verdict and a replay of what goes wrong, as one web page
+/// Draw a yard or a Petri net, with its verdict and a replay of what goes wrong, as one web page
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   yardnet report oneway8.toml --limit A=8 -o deadlock.html
   yardnet report oneway8.toml -o oneway8.svg
+  yardnet report net.pnml -o game.html
 
-Exits with 0 once the file is written, whether or not the yard holds.")]
+Exits with 0 once the file is written, whatever the verdict.")]
 pub(super) struct Command {
-    /// The yard file, or - for standard input
-    yard: PathBuf,
+    /// A yard (.toml) or a Petri net (.pnml, .cpn); - is standard input
+    input: PathBuf,
 
-    /// The file to write, .html or .svg, or - for standard output [default: named after the yard]
+    /// The file to write, .html or .svg, or - for standard output [default: named after the yard or the net]
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
 
@@ -35,13 +38,16 @@ pub(super) struct Command {
 
     #[command(flatten)]
     selection: YardOptions,
+
+    #[command(flatten)]
+    petri: PetriOptions,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
     /// The whole page
     Html,
-    /// The track diagram alone, for which the yard is not checked
+    /// The drawing alone, for which nothing is checked
     Svg,
 }
 
@@ -72,28 +78,32 @@ impl Command {
             (None, Some(path)) => Format::of(path)?,
             (chosen, _) => chosen.unwrap_or(Format::Html),
         };
-        let model = load::yard(&self.yard, &self.selection, console)?;
-        let net = model.yard()?;
-        let stem = output::clear_of_devices(ascii_words([net.name()]).concat());
+        let (options, context) = (InputOptions::of(&self.selection, &self.petri), &console.context);
+        let model = options.model(&self.input, &[ModelKind::Yard, ModelKind::PetriNet], console)?;
+        let name = report::name(&model);
+        let stem = output::clear_of_devices(ascii_words([&*name]).concat());
         let usual = || PathBuf::from(stem).with_extension(format.extension());
         let path = self.output.unwrap_or_else(usual);
-        let (found, content) = match format {
-            Format::Svg => (None, report::diagram(net, &console.context)?),
-            Format::Html => {
-                let found = model.check(&console.context)?;
-                let page = report::page(net, &found, &console.context)?;
-                (Some(found), page)
+        let mut json =
+            json!({ "format": format.extension(), "output": path.display().to_string() });
+        let (mut of_yard, mut of_net) = (None, None);
+        let (headline, content) = match (format, model.yard()) {
+            (Format::Svg, _) => {
+                json["name"] = name.into();
+                (String::new(), report::drawing(&model, context)?)
+            }
+            (Format::Html, Ok(net)) => {
+                let found = of_yard.insert(model.check(context)?);
+                (verdict::headline(net, found) + "\n", report::page(net, found, context)?)
+            }
+            (Format::Html, Err(_)) => {
+                let (found, page) = report::token_game(&model, context)?;
+                (check_petri::headline(of_net.insert(found)), page)
             }
         };
         output::write(&path, |out| Ok(out.write_all(content.as_bytes())?))?;
-        let mut json =
-            json!({ "format": format.extension(), "output": path.display().to_string() });
-        let mut text = format!("Wrote {}.", path.display());
-        match &found {
-            Some(found) => text = format!("{}\n{text}", verdict::headline(net, found)),
-            None => json["name"] = net.name().into(),
-        }
-        console.wrote(&path, &text, &Merged(found, json))?;
+        let text = format!("{headline}Wrote {}.", path.display());
+        console.wrote(&path, &text, &Merged(Merged(of_yard, of_net), json))?;
         Ok(Outcome::Yes)
     }
 }

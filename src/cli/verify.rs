@@ -14,11 +14,10 @@ use super::{Outcome, verdict};
 use crate::base::words::{counted, one_line};
 use crate::base::{Error, Result, output};
 use crate::check::{Move, Standing};
-use crate::logic::{Data, Fairness, Formula, Run};
+use crate::logic::{Data, Fairness, Formula};
 use crate::lts::{FileFormat, Stream};
 use crate::model::Model;
-use crate::net::Net;
-use crate::report::{self, Findings, Replay};
+use crate::report::{self, title};
 use crate::verify::{Decision, Verification, VerifyOptions};
 
 /// The text shows this many steps at each end of a longer run. The JSON has them all.
@@ -76,7 +75,7 @@ pub(super) struct Command {
     #[arg(long, value_name = "FILE")]
     evidence: Option<PathBuf>,
 
-    /// Write a web page of the yard that replays the run of the first formula that fails, or else of one that holds; .svg gives the diagram alone
+    /// Write a web page of the yard or the Petri net that replays the run of the first formula that fails, or else of one that holds; .svg gives the diagram alone
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
 
@@ -109,15 +108,19 @@ impl Command {
             self.options.model(&self.input, ANY_KIND, &console)
         });
         let model = model.transpose()?;
-        let page = (self.report.as_ref().zip(model.as_ref()))
-            .map(|(path, model)| model.yard().map(|net| (path, net)));
-        let help = "--report draws a yard; --evidence takes any input";
-        let page = page.transpose().map_err(|error| error.with_help(help))?;
+        let page = self.report.as_ref().zip(model.as_ref());
+        let help = "--report draws a yard or a Petri net; --evidence takes any input";
+        (page.iter().try_for_each(|it| report::require_drawable(it.1)))
+            .map_err(|error| error.with_help(help))?;
         let (mut results, mut evidence) = (
             Vec::from_iter(formulas.iter().map(Decision::out_of_time)),
             None,
         );
-        match model.as_ref().map(Model::verifier) {
+        let mut verifier = model.as_ref().map(Model::verifier);
+        if let Some(verifier) = verifier.as_mut().filter(|_| page.is_some()) {
+            verifier.keep_steps();
+        }
+        match verifier {
             Some(mut verifier) if self.evidence.is_some() => {
                 let verify = |context: &_| verifier.verify_with_evidence(&formulas[0], context);
                 if let Some((found, lts)) = context.in_time(time_left(), verify).transpose()? {
@@ -163,20 +166,24 @@ impl Command {
                 }
             };
         }
-        let verdicts = Vec::from_iter(results.iter().filter_map(|it| match it {
-            Decision::Verdict(found) => Some(&**found),
+        let verdicts = Vec::from_iter(formulas.iter().zip(&results).filter_map(|it| match it {
+            (formula, Decision::Verdict(found)) => Some((formula, &**found)),
             _ => None,
         }));
         let holds =
-            Some(verdicts.iter().all(|it| it.answer.holds)).filter(|&holds| is_complete || !holds);
+            Some(verdicts.iter().all(|it| it.1.answer.holds)).filter(|&holds| is_complete || !holds);
         if let Some((path, evidence)) = self.evidence.as_ref().zip(evidence) {
             evidence.save_forcing(path, self.force, context)?;
             let size =
                 crate::lts::size_in_words(evidence.state_count(), evidence.transition_count());
             let _ = writeln!(text, "Wrote {}: {size}.", path.display());
         }
-        if let Some((path, net)) = page.filter(|_| !verdicts.is_empty()) {
-            write_report(path, net, &verdicts, console)?;
+        if let Some((path, model)) = page.filter(|_| !verdicts.is_empty()) {
+            let content = match output::format_extension(path).as_deref() {
+                Some("svg") => report::drawing(model, context)?,
+                _ => report::page_of_formulas(model, &verdicts, context)?,
+            };
+            output::write(path, |out| Ok(out.write_all(content.as_bytes())?))?;
             let _ = writeln!(text, "Wrote {}.", path.display());
         }
         let json = Merged(
@@ -256,32 +263,6 @@ impl Command {
     }
 }
 
-fn title(run: &Run, holds: bool) -> String {
-    let (length, goal) = (
-        run.labels().len(),
-        if holds {
-            "that shows it"
-        } else {
-            "to where it fails"
-        },
-    );
-    match run.cycle_start() {
-        Some(start) => format!(
-            "A lasso of {}, and then a cycle of {}",
-            counted(start, "step"),
-            counted(length - start, "step")
-        ),
-        None if run.ends_in_deadlock() => format!(
-            "A run of {} to a deadlock, where it stays",
-            counted(length, "step")
-        ),
-        None if run.is_shortest() => {
-            format!("A shortest trace {goal}, of {}", counted(length, "step"))
-        }
-        None => format!("A trace {goal}, of {}", counted(length, "step")),
-    }
-}
-
 fn describe(found: &Verification) -> String {
     let (name, holds) = (&found.formula, found.answer.holds);
     let mut text = match holds {
@@ -353,55 +334,3 @@ pub(super) fn steps(
     text
 }
 
-fn write_report(
-    path: &Path,
-    net: &Net,
-    results: &[&Verification],
-    console: &Console,
-) -> Result<()> {
-    if output::format_extension(path).as_deref() == Some("svg") {
-        let diagram = report::diagram(net, &console.context)?;
-        return output::write(path, |out| Ok(out.write_all(diagram.as_bytes())?));
-    }
-    let failed = results.iter().copied().find(|found| !found.answer.holds);
-    let names = Vec::from_iter(results.iter().map(|found| found.formula.as_str()));
-    let replay = |found: &Verification| {
-        let run = found.answer.run.as_ref()?;
-        let cycle_start = run.cycle_start().filter(|&start| start < found.moves.len());
-        let ending = match (cycle_start, run.cycle_start()) {
-            (Some(_), _) => "The cycle repeats for ever.",
-            (_, Some(_)) => "All trains have arrived, and nothing else ever happens.",
-            _ if run.ends_in_deadlock() => "No train can move, and nothing else ever happens.",
-            _ if found.answer.holds => "This run shows that the formula holds.",
-            _ => "The formula fails here.",
-        };
-        Some(Replay {
-            title: title(run, found.answer.holds),
-            moves: found.moves.iter().map(|step| step.id).collect(),
-            roles: Vec::new(),
-            culprits: Vec::new(),
-            cycle_start,
-            ending: ending.to_owned(),
-        })
-    };
-    let headline = match (failed, names.len()) {
-        (Some(_), _) => "The formula does not hold.",
-        (None, 1) => "The formula holds.",
-        (None, _) => "The formulas hold.",
-    };
-    let shown = failed.or_else(|| {
-        results
-            .iter()
-            .copied()
-            .find(|found| found.answer.run.is_some())
-    });
-    let findings = Findings {
-        holds: failed.is_none(),
-        headline: headline.to_owned(),
-        explanation: shown.map_or_else(|| names.join(", "), |shown| shown.formula.clone()),
-        counts: None,
-        replay: shown.and_then(replay),
-    };
-    let page = report::page_of(net, &findings, &console.context)?;
-    output::write(path, |out| Ok(out.write_all(page.as_bytes())?))
-}

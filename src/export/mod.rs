@@ -23,9 +23,10 @@ use crate::net::Net;
 use crate::yard;
 
 pub(crate) use loads::terminates;
+pub(crate) use nets::drawing::{Arc, Drawing, Flow, Inscription, LINE, Label, Node, text_size};
 pub use options::{File, Format, Options, Style};
 pub use petri::export_petri_net;
-pub(crate) use petri::usual_petri_name;
+pub(crate) use petri::{Picture, usual_petri_name};
 
 /// Returns the model of `net`, followed by the files that belong beside it, such as its formulas.
 ///

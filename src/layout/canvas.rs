@@ -23,6 +23,7 @@ type Cell = (i64, i64);
 /// lines, where there is room.
 pub(crate) struct Canvas {
     cell_size: f64,
+    most_lines_in_cell: usize,
     boxes: HashMap<Cell, Vec<Rect>, foldhash::fast::FixedState>,
     lines: HashMap<Cell, Vec<[Point; 2]>, foldhash::fast::FixedState>,
     bounds: Option<Rect>,
@@ -35,11 +36,20 @@ impl Canvas {
     pub(crate) fn new(cell_size: f64) -> Self {
         Self {
             cell_size,
+            most_lines_in_cell: MOST_LINES_IN_CELL,
             boxes: HashMap::default(),
             lines: HashMap::default(),
             bounds: None,
             detours: 0,
             random: Random::default(),
+        }
+    }
+
+    /// Makes an empty canvas that records every line within `extent`, however long or crowded.
+    pub(crate) fn exact(extent: Rect) -> Self {
+        Self {
+            most_lines_in_cell: usize::MAX,
+            ..Self::new((2.0 * extent.size().length() / LONGEST_LINE).max(100.0))
         }
     }
 
@@ -60,7 +70,7 @@ impl Canvas {
             self.include(Rect::holding(line));
             for cell in self.cells_along(line) {
                 let lines = self.lines.entry(cell).or_default();
-                if lines.len() < MOST_LINES_IN_CELL && lines.last() != Some(&line) {
+                if lines.len() < self.most_lines_in_cell && lines.last() != Some(&line) {
                     lines.push(line);
                 }
             }
@@ -70,6 +80,12 @@ impl Canvas {
     pub(crate) fn is_free(&self, rect: Rect) -> bool {
         let mut near = cells(rect, self.cell_size).filter_map(|cell| self.boxes.get(&cell));
         !near.any(|boxes| boxes.iter().any(|other| other.overlaps(rect)))
+    }
+
+    /// Whether `rect` meets neither a box nor a line.
+    pub(crate) fn is_clear(&self, rect: Rect) -> bool {
+        let near = cells(rect, self.cell_size).filter_map(|cell| self.lines.get(&cell));
+        self.is_free(rect) && !near.flatten().any(|&line| rect.is_cut_by(line))
     }
 
     /// Whether a new line would cross one that is drawn.

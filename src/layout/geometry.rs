@@ -111,7 +111,7 @@ impl Rect {
         [min, point(max.x, min.y), max, point(min.x, max.y)]
     }
 
-    pub(super) fn overlaps(self, other: Self) -> bool {
+    pub(crate) fn overlaps(self, other: Self) -> bool {
         self.min.x < other.max.x
             && other.min.x < self.max.x
             && self.min.y < other.max.y

@@ -6,7 +6,7 @@ use super::geometry::{Point, point};
 use crate::graph::{Adjacency, BreadthFirst};
 use crate::net::{EndpointId, Net, Token, TrainId};
 
-/// A graph to lay out. Its nodes are the endpoints of a yard, or the nodes of any other net.
+/// A graph to lay out. Its nodes are the endpoints of a yard, or the stops of its diagram.
 pub(crate) struct Plan {
     /// There is an entry for each node, with the position that the user gave it, if any.
     pub(crate) pins: Vec<Option<Point>>,

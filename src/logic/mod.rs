@@ -190,6 +190,16 @@ impl Formula {
         self.id.as_deref().unwrap_or(self.sources.name())
     }
 
+    /// Returns the formula as it was written. In a property file, that is its `<formula>` element.
+    pub(crate) fn text(&self) -> &str {
+        let text = self.sources.own_text();
+        let element = |id: &String| {
+            let (_, rest) = text.split_once(&format!(">{id}<"))?;
+            Some(rest.split_once("<formula>")?.1.split_once("</formula>")?.0)
+        };
+        (self.id.as_ref()).map_or(text, |id| element(id).unwrap_or_default())
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn id(&self) -> Option<&str> {
         self.id.as_deref()

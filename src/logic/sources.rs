@@ -48,6 +48,11 @@ impl Sources {
         &self.text
     }
 
+    /// Returns the text of the first file, without the libraries that it includes.
+    pub(super) fn own_text(&self) -> &str {
+        self.file_at(0).1
+    }
+
     /// Returns the name of the first file, which is the formula's own.
     pub(super) fn name(&self) -> &str {
         &self.files[0].1

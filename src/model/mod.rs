@@ -441,7 +441,7 @@ impl Model {
         }
     }
 
-    fn unsuited(&self, wanted: &[ModelKind]) -> Error {
+    pub(crate) fn unsuited(&self, wanted: &[ModelKind]) -> Error {
         self.kind().unsuited(wanted).in_file(&self.file)
     }
 

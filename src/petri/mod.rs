@@ -34,6 +34,7 @@ pub(crate) mod foreign;
 mod lts;
 pub(crate) mod model;
 mod options;
+pub(crate) mod outline;
 mod pnml;
 mod size;
 mod source;

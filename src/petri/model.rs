@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use hashbrown::HashMap;
 
+use super::outline::Outline;
 use super::source::Source;
 use crate::base::words::grouped;
 use crate::base::{Result, typed_id};
@@ -57,6 +58,8 @@ pub(crate) struct PtNet {
     pub(crate) groupings: Vec<Vec<Vec<PlaceId>>>,
     /// An arc bends at these points, which run from its source to its target.
     pub(crate) bends: HashMap<(TransitionId, PlaceId, ArcKind), Vec<Position>>,
+    /// This is how a coloured net was drawn, which its expansion no longer tells.
+    pub(crate) outline: Option<Box<Outline>>,
 }
 
 /// A point of the editor's drawing, in which `y` grows downwards.
@@ -249,7 +252,7 @@ impl Link {
     }
 
     /// Adds an arc. It returns `None` if parallel arcs come to more than 32 bits.
-    fn add(&mut self, kind: ArcKind, weight: u32) -> Option<()> {
+    pub(super) fn add(&mut self, kind: ArcKind, weight: u32) -> Option<()> {
         match kind {
             ArcKind::Input => self.takes = self.takes.checked_add(weight)?,
             ArcKind::Output => self.gives = self.gives.checked_add(weight)?,

@@ -1,4 +1,4 @@
-//! A yard, its verdict and a replay, as one page; and its track diagram alone.
+//! A yard or a Petri net, its verdict and a replay, as one page; and its drawing alone.
 //!
 //! ```
 //! use yardnet::{Context, Net, Selection, Yard, check, report};
@@ -12,102 +12,85 @@
 //! # Ok::<(), yardnet::Error>(())
 //! ```
 
-mod appearance;
-mod data;
-mod diagram;
+// `yard` and `net` each bring a drawing, a script and its data. `page` is all that they share.
 mod findings;
-mod outside;
+mod formulas;
+mod net;
 mod page;
 mod pixels;
-mod stops;
+mod yard;
 
-use minijinja::syntax::SyntaxConfig;
-use minijinja::value::Serde;
-use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
+use std::path::Path;
 
-use crate::base::{Context, Error, Result};
+use crate::base::{Context, Result};
 use crate::check::Verdict;
+use crate::explore::StepId;
+use crate::model::{Content, Model, ModelKind};
 use crate::net::Net;
-use diagram::Diagram;
-pub(crate) use findings::{Findings, Replay};
-use page::Page;
+use crate::petri::{Analysis, Questions};
+pub(crate) use formulas::title;
+use net::Game;
 
 /// Returns one self-contained HTML page. `verdict` is what [`check`](crate::check()) found for `net`.
 ///
 /// Fails if the verdict's counterexample is no run of `net`.
 pub fn page(net: &Net, verdict: &Verdict, context: &Context) -> Result<String> {
-    page_of(net, &Findings::of(net, verdict)?, context)
-}
-
-/// Returns the page for the answer to any question about `net`.
-pub(crate) fn page_of(net: &Net, findings: &Findings, context: &Context) -> Result<String> {
-    context.phase("drawing", "pictures");
-    let diagram = Diagram::of(net);
-    let page = Page::of(net, findings, &diagram)?;
-    render(
-        "page",
-        context! { diagram => Serde(&diagram), page => Serde(&page), alone => false },
-    )
+    yard::page(net, &yard::findings(net, verdict)?, context)
 }
 
 /// Returns the track diagram alone, as SVG, with the trains at their starts and a key to them.
 pub fn diagram(net: &Net, context: &Context) -> Result<String> {
-    context.phase("drawing", "pictures");
-    render(
-        "diagram",
-        context! { diagram => Serde(&Diagram::of(net)), alone => true },
-    )
+    yard::svg(net, context)
 }
 
-fn render(template: &str, values: Value) -> Result<String> {
-    let attempt = || {
-        let mut environment = Environment::new();
-        let mut syntax = SyntaxConfig::builder();
-        syntax
-            .trim_blocks(true)
-            .lstrip_blocks(true)
-            .keep_trailing_newline(true);
-        environment.set_syntax(syntax.build()?);
-        environment.set_undefined_behavior(UndefinedBehavior::Strict);
-        environment.set_auto_escape_callback(|_| AutoEscape::Html);
-        environment.add_template("page", include_str!("page.html.jinja"))?;
-        environment.add_template("diagram", include_str!("diagram.svg.jinja"))?;
-        environment.get_template(template)?.render(values)
+/// Checks a Petri net for deadlocks. Returns what was found, and one self-contained HTML page on
+/// which the net can be played.
+pub fn token_game(model: &Model, context: &Context) -> Result<(Analysis, String)> {
+    let (mut analysis, unrolled) = match &model.content {
+        Content::Cpn(net) => {
+            let (analysis, unrolled) = net.analyse_and_unroll(Questions::default(), context)?;
+            (analysis, Some(unrolled))
+        }
+        _ => (model.analyse(Questions::default(), context)?, None),
     };
-    attempt().map_err(|error| Error::input(format!("cannot draw the {template}: {error}")))
+    if let Some(net) = &unrolled {
+        analysis.steps = net.transition_ids().map(|id| StepId(id.0)).collect();
+    }
+    let page = Game::of(model, unrolled.as_ref())?.page(&net::findings(&analysis), context)?;
+    Ok((analysis, page))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::findings::Replay;
-    use super::*;
-    use crate::net::MoveId;
-    use crate::{Selection, Yard};
-
-    #[test]
-    fn a_page_replays_a_lasso_that_no_verdict_gave() {
-        let text = "[[train]]\ncyclic = true\nenters = true\nmission = [1, 2, 1]";
-        let net = Net::new(
-            &Yard::parse(text, "ring.toml").unwrap(),
-            &Selection::default(),
-        )
-        .unwrap();
-        let findings = Findings {
-            holds: false,
-            headline: "The formula is false.".to_owned(),
-            explanation: String::new(),
-            counts: None,
-            replay: Some(Replay {
-                title: "A run that refutes it".to_owned(),
-                moves: (0..3).map(MoveId::new).collect(),
-                roles: Vec::new(),
-                culprits: Vec::new(),
-                cycle_start: Some(1),
-                ending: "The run goes round again.".to_owned(),
-            }),
-        };
-        let page = page_of(&net, &findings, &Context::default()).unwrap();
-        assert_eq!(page.matches("<li class=\" repeats\">").count(), 2);
-        assert!(page.contains("<h2>A run that refutes it") && page.contains("\"trace\":[0,1,2]"));
+/// Returns a yard's [`diagram`], or a Petri net with its initial marking, as SVG.
+pub fn drawing(model: &Model, context: &Context) -> Result<String> {
+    match require_drawable(model).map(|()| model.yard())? {
+        Ok(net) => diagram(net, context),
+        Err(_) => Game::of(model, None)?.svg(context),
     }
+}
+
+/// Returns the page for the verdicts on some formulas. Their verifier must have kept its steps.
+pub(crate) fn page_of_formulas(
+    model: &Model,
+    verdicts: &[formulas::Answered<'_>],
+    context: &Context,
+) -> Result<String> {
+    let (findings, shown) = formulas::findings(verdicts);
+    match model.yard() {
+        Ok(net) => yard::page(net, &findings, context),
+        Err(_) => Game::of(model, shown.and_then(|it| it.unrolled.as_ref()))?.page(&findings, context),
+    }
+}
+
+pub(crate) fn require_drawable(model: &Model) -> Result<()> {
+    match model.kind() {
+        ModelKind::Lts => Err(model.unsuited(&[ModelKind::Yard, ModelKind::PetriNet])),
+        _ => Ok(()),
+    }
+}
+
+/// Returns the name of a yard, or that of a net's file. Editors give most nets names such as `n1`.
+pub(crate) fn name(model: &Model) -> String {
+    let stem = Path::new(model.file.trim_end_matches(".gz")).file_stem();
+    let of_file = |_| stem.unwrap_or_default().to_string_lossy().into_owned();
+    model.yard().map_or_else(of_file, |net| net.name().to_owned())
 }

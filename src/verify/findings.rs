@@ -139,6 +139,7 @@ impl Findings {
                     .collect(),
                 is_symbolic: entry.is_symbolic,
                 evidence: None,
+                unrolled: None,
             }))
         };
         warnings.into_iter().enumerate().map(outcome).collect()

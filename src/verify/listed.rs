@@ -15,6 +15,7 @@ use crate::logic::{Atom, Formula, Vocabulary, value_of};
 use crate::lts::{LabelId, Labels, Lts, Relabelling, StateId, Transition};
 use crate::petri::PlaceId;
 use crate::petri::cpn::CpnNet;
+use crate::petri::model::PtNet;
 
 /// The states of a net of CPN Tools.
 pub(crate) struct Listed<'n> {
@@ -23,7 +24,11 @@ pub(crate) struct Listed<'n> {
     pub(crate) labels: StepLabels,
     pub(crate) vocabulary: Box<dyn Vocabulary + Sync + 'n>,
     pub(crate) tokens: Box<dyn Fn(StateId, PlaceId) -> u64 + Sync + 'n>,
+    pub(crate) unrolled: Box<Unroller<'n>>,
 }
+
+/// Returns the place/transition net that has just the steps of a run.
+type Unroller<'n> = dyn Fn(&[StepId]) -> PtNet + Sync + 'n;
 
 /// The states of a model, in the form that formulas need. Only CTL and LTL can do with some of them.
 pub(super) struct Listing<'l, Tokens> {
@@ -245,7 +250,10 @@ impl Checker for CpnChecker<'_> {
     ) -> Result<Evaluation> {
         let listed = self.listed(context)?;
         let atoms = formula.atoms(&*listed.vocabulary, context)?;
-        (listed.listing()).evaluate(formula, (&atoms, &listed.labels), wants_evidence, context)
+        let labelled = (&atoms[..], &listed.labels);
+        let mut found = (listed.listing()).evaluate(formula, labelled, wants_evidence, context)?;
+        found.unrolled = Some((listed.unrolled)(&found.steps));
+        Ok(found)
     }
 
     fn decide(
@@ -268,9 +276,15 @@ impl Checker for CpnChecker<'_> {
             };
             let open = Vec::from_iter((0..formulas.len()).filter(is_open));
             let some = Vec::from_iter(open.iter().map(|&index| formulas[index]));
-            let decide = |listed: &Listed<'_>| {
+            let decide = |listed: &Listed<'_>| -> Result<Vec<Outcome>> {
                 let labels = (&listed.labels.table, &listed.labels.of_steps[..]);
-                (listed.listing()).outcomes(&some, &*listed.vocabulary, labels, options, context)
+                let mut outcomes = (listed.listing()).outcomes(&some, &*listed.vocabulary, labels, options, context)?;
+                for outcome in &mut outcomes {
+                    if let Outcome::Evaluated(found) = outcome {
+                        found.unrolled = Some((listed.unrolled)(&found.steps));
+                    }
+                }
+                Ok(outcomes)
             };
             let attempt = |context: &Context| match most {
                 _ if open.is_empty() => Ok(Vec::new()),

@@ -21,6 +21,7 @@ use crate::lts::{Lts, Relabelling};
 use crate::net::{MoveId, Net, Simulation};
 use crate::petri::PetriNet;
 use crate::petri::cpn::CpnNet;
+use crate::petri::model::PtNet;
 use findings::Outcome;
 use listed::CpnChecker;
 pub(crate) use listed::Listed;
@@ -49,6 +50,9 @@ pub struct Verifier<'m> {
 
 /// One kind of model, with what is known of its states.
 trait Checker {
+    /// Makes each later run come with its steps, where that costs memory and is not the rule.
+    fn keep_steps(&mut self) {}
+
     /// Fails if a state predicate of one of `formulas` has no meaning in the model. It explores nothing.
     fn check_names(&self, formulas: &[&Formula], context: &Context) -> Result<()>;
 
@@ -145,6 +149,10 @@ pub struct Verification {
     /// Whether the formula was evaluated on decision diagrams, without listing the states.
     pub is_symbolic: bool,
     pub(crate) is_of_yard: bool,
+    /// These are the steps of the answer's run, after [`Verifier::keep_steps`].
+    pub(crate) steps: Vec<StepId>,
+    /// For a net of CPN Tools, this net has a transition for each of those steps.
+    pub(crate) unrolled: Option<PtNet>,
 }
 
 impl<'m> Verifier<'m> {
@@ -182,6 +190,11 @@ impl<'m> Verifier<'m> {
             checker: Box::new(checker),
             yard: None,
         }
+    }
+
+    /// Makes the runs of a Petri net fit for a page to replay. Call it before the first formula.
+    pub(crate) fn keep_steps(&mut self) {
+        self.checker.keep_steps();
     }
 
     /// Says whether `formula` holds in the initial state. On a large yard or net it is evaluated
@@ -291,6 +304,8 @@ impl<'m> Verifier<'m> {
             end,
             is_symbolic: found.is_symbolic,
             is_of_yard: self.yard.is_some(),
+            steps: found.steps,
+            unrolled: found.unrolled,
         }
     }
 }

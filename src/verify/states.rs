@@ -44,6 +44,8 @@ pub(super) struct Evaluation {
     pub(super) is_symbolic: bool,
     /// This is the part of the LTS that proves the answer, if that was asked for.
     pub(super) evidence: Option<Lts>,
+    /// The steps of a net of CPN Tools mean nothing outside its search, so this net has them in full.
+    pub(super) unrolled: Option<PtNet>,
 }
 
 impl Evaluation {
@@ -61,6 +63,7 @@ impl Evaluation {
             steps: Vec::new(),
             is_symbolic: false,
             evidence,
+            unrolled: None,
         })
     }
 
@@ -318,6 +321,7 @@ impl<'s, S: TransitionSystem> LabelledSystem<'s, S> {
             steps,
             is_symbolic: true,
             evidence: None,
+            unrolled: None,
         }))
     }
 }
@@ -333,6 +337,10 @@ fn require_no_grid(context: &Context) -> Result<()> {
 }
 
 impl<S: TransitionSystem> Checker for LabelledSystem<'_, S> {
+    fn keep_steps(&mut self) {
+        self.needs_steps = true;
+    }
+
     fn check_names(&self, formulas: &[&Formula], context: &Context) -> Result<()> {
         Formula::atoms_of(formulas, self.explorer.system, context).map(drop)
     }

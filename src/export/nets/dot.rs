@@ -253,16 +253,7 @@ pub(in crate::export) fn spline(
         (to, last, last - 1, Some('e')),
     ] {
         let out = (path[next] - node.at).unit();
-        let across = point(
-            2.0 * out.x.abs() / node.size.x,
-            2.0 * out.y.abs() / node.size.y,
-        );
-        let inverse = if node.is_place() {
-            across.length()
-        } else {
-            across.x.max(across.y)
-        };
-        path[end] = node.at + out * (1.0 / inverse);
+        path[end] = node.border(path[next]);
         if let Some(arrow) = arrow {
             words.push(format!("{arrow},{}", coordinates(path[end], bottom)));
             path[end] = path[end] + out * ARROWHEAD;

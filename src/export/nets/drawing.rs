@@ -10,37 +10,37 @@ use crate::layout::{Point, point, text};
 
 /// The font has this size, and a line of it has the height `LINE`.
 pub(in crate::export) const FONT: f64 = 12.0;
-const LINE: f64 = 16.0;
+pub(crate) const LINE: f64 = 16.0;
 /// Any two nodes or inscriptions are at least this far apart.
 pub(in crate::export) const GAP: f64 = 4.0;
 
 typed_id! {
     /// A place or a transition of a drawing.
-    pub(in crate::export) NodeId
+    pub(crate) NodeId
 }
 
 #[derive(Default)]
-pub(in crate::export) struct Drawing {
-    pub(in crate::export) nodes: Vec<Node>,
-    pub(in crate::export) arcs: Vec<Arc>,
+pub(crate) struct Drawing {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) arcs: Vec<Arc>,
 }
 
-pub(in crate::export) struct Node {
+pub(crate) struct Node {
     pub(in crate::export) role: Role,
     /// The name is an identifier once [`Drawing::make_names_unique`] has run.
     pub(in crate::export) name: String,
     /// The caption is what people call the node, in the words of the yard file.
     pub(in crate::export) caption: String,
-    pub(in crate::export) labels: Vec<(Inscription, Label)>,
+    pub(crate) labels: Vec<(Inscription, Label)>,
     /// These are the labels that the firings of a transition have in the LTS.
     pub(in crate::export) actions: Vec<Action>,
-    pub(in crate::export) size: Point,
-    pub(in crate::export) at: Point,
+    pub(crate) size: Point,
+    pub(crate) at: Point,
 }
 
 /// The label that some firings of a transition have in the LTS.
 pub(in crate::export) struct Action {
-    pub(in crate::export) label: String,
+    pub(crate) label: String,
     /// In a symmetric net, the label may apply to one binding only, such as `t=t_east`.
     pub(in crate::export) binding: Option<String>,
 }
@@ -67,7 +67,7 @@ pub(in crate::export) enum Role {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::export) enum Inscription {
+pub(crate) enum Inscription {
     Name,
     Type,
     Marking,
@@ -78,18 +78,18 @@ pub(in crate::export) enum Inscription {
 }
 
 #[derive(Clone)]
-pub(in crate::export) struct Label {
-    pub(in crate::export) text: String,
+pub(crate) struct Label {
+    pub(crate) text: String,
     /// A symmetric net also gives the syntax tree of `text`.
     pub(in crate::export) structure: Option<Element>,
-    pub(in crate::export) at: Point,
+    pub(crate) at: Point,
 }
 
-pub(in crate::export) struct Arc {
-    pub(in crate::export) place: NodeId,
-    pub(in crate::export) transition: NodeId,
-    pub(in crate::export) flow: Flow,
-    pub(in crate::export) label: Option<Label>,
+pub(crate) struct Arc {
+    pub(crate) place: NodeId,
+    pub(crate) transition: NodeId,
+    pub(crate) flow: Flow,
+    pub(crate) label: Option<Label>,
     /// Whether the arc curves aside, so that another arc between the same nodes can run straight.
     pub(in crate::export) minor: bool,
     /// The bends are in order from the transition to the place.
@@ -98,7 +98,7 @@ pub(in crate::export) struct Arc {
 
 /// What a transition does with a place.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::export) enum Flow {
+pub(crate) enum Flow {
     Take,
     Give,
     /// The transition takes tokens, and gives the same tokens back.
@@ -120,13 +120,28 @@ impl From<String> for Label {
 }
 
 /// Returns the size of the box that `text` needs.
-pub(in crate::export) fn text_size(text: &str) -> Point {
+pub(crate) fn text_size(text: &str) -> Point {
     let width = text.lines().map(text::width).fold(0.0, f64::max);
     point(width * FONT, text.lines().count() as f64 * LINE).rounded()
 }
 
 impl Node {
-    pub(in crate::export) fn is_place(&self) -> bool {
+    /// Returns the point where a line from the node's centre to `other` leaves the node.
+    pub(crate) fn border(&self, other: Point) -> Point {
+        let out = (other - self.at).unit();
+        let across = point(
+            2.0 * out.x.abs() / self.size.x,
+            2.0 * out.y.abs() / self.size.y,
+        );
+        let inverse = if self.is_place() {
+            across.length()
+        } else {
+            across.x.max(across.y)
+        };
+        self.at + out * (1.0 / inverse.max(f64::MIN_POSITIVE))
+    }
+
+    pub(crate) fn is_place(&self) -> bool {
         !matches!(
             self.role,
             Role::Step { .. } | Role::OffTrack(_) | Role::Arrived
@@ -158,11 +173,11 @@ impl Drawing {
         &self.nodes[node.index()]
     }
 
-    pub(in crate::export) fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
+    pub(crate) fn ids(&self) -> impl Iterator<Item = NodeId> + use<> {
         (0..self.nodes.len()).map(NodeId::new)
     }
 
-    pub(in crate::export) fn inscribe(
+    pub(crate) fn inscribe(
         &mut self,
         node: NodeId,
         kind: Inscription,
@@ -189,7 +204,7 @@ impl Drawing {
     }
 
     /// Returns the ends and the path of an arranged arc, in the direction of `flow`.
-    pub(in crate::export) fn directed(&self, arc: &Arc, flow: Flow) -> ([&Node; 2], Vec<Point>) {
+    pub(crate) fn directed(&self, arc: &Arc, flow: Flow) -> ([&Node; 2], Vec<Point>) {
         let mut ends = [arc.transition, arc.place].map(|end| self.node(end));
         let mut path = [&[ends[0].at], &arc.bends[..], &[ends[1].at]].concat();
         if flow != Flow::Give {

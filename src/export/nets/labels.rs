@@ -49,20 +49,22 @@ impl Owner<'_> {
                     candidates
                         .extend(sides(kind).map(|(x, y)| at + point(x * reach.x, y * reach.y)));
                 }
-                Self::Arc(path) => candidates.extend(spots(path).into_iter().flat_map(|spot| {
-                    let normal = spot.heading.normal();
-                    let up = if normal.y > 0.0 {
-                        normal * -1.0
-                    } else {
-                        normal
-                    };
-                    let reach = (up.x.abs() * size.x + up.y.abs() * size.y) / 2.0 + gap;
-                    [spot.at + up * reach, spot.at - up * reach]
-                })),
+                Self::Arc(path) => candidates.extend(beside_path(path, size, gap)),
             }
         }
         candidates
     }
+}
+
+/// Returns the points where a label of `size` stands `gap` away from `path`, with the best first.
+pub(in crate::export) fn beside_path(path: &[Point], size: Point, gap: f64) -> Vec<Point> {
+    let both_sides = spots(path).into_iter().flat_map(|spot| {
+        let normal = spot.heading.normal();
+        let up = if normal.y > 0.0 { normal * -1.0 } else { normal };
+        let reach = (up.x.abs() * size.x + up.y.abs() * size.y) / 2.0 + gap;
+        [spot.at + up * reach, spot.at - up * reach]
+    });
+    both_sides.collect()
 }
 
 /// Lists the sides of a node. The first is where editors put this kind of inscription.

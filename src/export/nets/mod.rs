@@ -7,7 +7,7 @@ pub(super) mod arrange;
 pub(super) mod cpn;
 pub(super) mod dot;
 pub(super) mod drawing;
-mod labels;
+pub(super) mod labels;
 pub(super) mod pnml;
 mod uncoloured;
 pub(super) mod xml;

@@ -3,15 +3,25 @@
 use std::fmt::Write;
 
 use super::picture::{NODE_SIZE, Picture};
+use super::positions::is_tangle;
 use crate::base::words::dot_string;
 use crate::export::nets::dot::{POINTS_PER_INCH, coordinates, spline};
-use crate::export::nets::drawing::{Flow, Node, text_size};
-use crate::layout::point;
+use crate::export::nets::drawing::{Flow, Inscription, Node};
 use crate::petri::model::PtNet;
 
 pub(super) fn text(model: &PtNet, title: &str) -> String {
     let mut picture = Picture::new(model);
     picture.join_all();
+    let capacities = (model.places.iter()).map(|it| it.capacity.map(|it| format!("\ncapacity {it}")));
+    let priorities = (model.transitions.iter())
+        .map(|it| (it.priority > 0).then(|| format!("\npriority {}", it.priority)));
+    for (node, remark) in picture.drawing.ids().zip(capacities.chain(priorities)) {
+        let caption = picture.drawing.node(node).caption.clone() + &remark.unwrap_or_default();
+        picture.inscribe(node, Inscription::Name, caption);
+    }
+    if !is_tangle(model) {
+        picture.letter();
+    }
     let drawing = &picture.drawing;
     let bottom = drawing
         .nodes
@@ -30,17 +40,16 @@ digraph net_{title} {{
   edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];
 "
     );
-    let mut add_node = |node: &Node, look: String, remark: Option<String>| {
-        let caption = node.caption.clone() + &remark.unwrap_or_default();
-        let below = node.at + point(0.0, (NODE_SIZE.y + text_size(&caption).y) / 2.0);
-        let (at, below, caption) = (
+    let mut add_node = |node: &Node, look: String| {
+        let (_, name) = &node.labels[0];
+        let (at, beside, caption) = (
             coordinates(node.at, bottom),
-            coordinates(below, bottom),
-            dot_string(&caption),
+            coordinates(name.at, bottom),
+            dot_string(&name.text),
         );
         let _ = writeln!(
             text,
-            "  {} [pos=\"{at}\", xlabel={caption}, xlp=\"{below}\", {look}];",
+            "  {} [pos=\"{at}\", xlabel={caption}, xlp=\"{beside}\", {look}];",
             node.name
         );
     };
@@ -53,7 +62,6 @@ digraph net_{title} {{
         add_node(
             node,
             format!("shape=circle, label=\"{tokens}\""),
-            place.capacity.map(|it| format!("\ncapacity {it}")),
         );
     }
     for (node, transition) in transitions.iter().zip(&model.transitions) {
@@ -62,12 +70,9 @@ digraph net_{title} {{
         } else {
             "#eef0f3"
         };
-        let priority =
-            (transition.priority > 0).then(|| format!("\npriority {}", transition.priority));
         add_node(
             node,
             format!("shape=box, label=\"\", fillcolor=\"{fill}\""),
-            priority,
         );
     }
     for arc in &drawing.arcs {

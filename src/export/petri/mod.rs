@@ -3,6 +3,7 @@
 
 mod cpn;
 mod dot;
+mod lettering;
 mod mcrl2;
 mod picture;
 mod pnml;
@@ -14,6 +15,7 @@ use super::options::{File, Format, Options, Style};
 use crate::base::words::ascii_words;
 use crate::base::{Context, Error, Result};
 use crate::petri::PetriNet;
+pub(crate) use picture::Picture;
 
 /// The model of a Petri net, then the files that belong beside it, as [`export`](super::export)
 /// gives them for a yard. The nodes keep the positions that the net's editor gave them.

@@ -12,11 +12,11 @@ pub(super) const NODE_SIZE: Point = point(30.0, 30.0);
 const CURVE: f64 = 14.0;
 
 /// A drawing whose nodes are the places and then the transitions, in the order of the net.
-pub(super) struct Picture<'m> {
-    pub(super) drawing: Drawing,
+pub(crate) struct Picture<'m> {
+    pub(crate) drawing: Drawing,
     model: &'m PtNet,
     /// This says whether the nodes stand where the editor put them, so that its bends still fit.
-    is_drawn: bool,
+    pub(super) is_drawn: bool,
 }
 
 /// Lists the arcs that stand for a link, with their weights. A read arc becomes one that takes
@@ -40,9 +40,19 @@ pub(super) fn arcs(link: &Link) -> Vec<(Flow, u64)> {
     arcs
 }
 
+fn kind(flow: Flow) -> ArcKind {
+    match flow {
+        Flow::Take => ArcKind::Input,
+        Flow::Give => ArcKind::Output,
+        Flow::Both => ArcKind::Read,
+        Flow::Inhibit => ArcKind::Inhibitor,
+        Flow::Reset => ArcKind::Reset,
+    }
+}
+
 impl<'m> Picture<'m> {
     /// Makes the nodes, with no arcs yet.
-    pub(super) fn new(model: &'m PtNet) -> Self {
+    pub(crate) fn new(model: &'m PtNet) -> Self {
         let mut drawing = Drawing::default();
         for (index, place) in model.places.iter().enumerate() {
             drawing.add(Role::On(index), format!("P_{}", place.name), &place.name);
@@ -100,13 +110,7 @@ impl<'m> Picture<'m> {
         let ([start, end], count) = (ends.map(|node| self.drawing.node(node).at), arcs.len());
         let aside = (end - start).unit().normal();
         for (index, (flow, text)) in arcs.into_iter().enumerate() {
-            let kind = match flow {
-                Flow::Take => ArcKind::Input,
-                Flow::Give => ArcKind::Output,
-                Flow::Both => ArcKind::Read,
-                Flow::Inhibit => ArcKind::Inhibitor,
-                Flow::Reset => ArcKind::Reset,
-            };
+            let kind = kind(flow);
             let given = self
                 .model
                 .bends
@@ -139,6 +143,32 @@ impl<'m> Picture<'m> {
                 ..text.into()
             });
             self.drawing.join(ends[0], flow, ends[1], label).bends = bends;
+        }
+    }
+
+    /// Adds every arc of the net, with the `inscription` that it has, or else any weight other than 1.
+    /// Two arcs that take and give the same are drawn as one, unless the editor has drawn them apart.
+    pub(crate) fn join_inscribed(
+        &mut self,
+        inscription: impl Fn(TransitionId, PlaceId, ArcKind) -> Option<String>,
+    ) {
+        for id in self.model.transition_ids() {
+            for link in &self.model.transition(id).links {
+                let inscribed = |(flow, weight): (Flow, u64)| {
+                    let text = inscription(id, link.place, kind(flow));
+                    (flow, text.or((weight > 1).then(|| weight.to_string())))
+                };
+                let mut arcs: Vec<_> = arcs(link).into_iter().map(inscribed).collect();
+                let is_bent = |flow| self.model.bends.contains_key(&(id, link.place, kind(flow)));
+                if let [(Flow::Take, taken), (Flow::Give, given), ..] = &arcs[..]
+                    && taken == given
+                    && !(is_bent(Flow::Take) || is_bent(Flow::Give))
+                {
+                    arcs.remove(1);
+                    arcs[0].0 = Flow::Both;
+                }
+                self.join(id, link.place, arcs);
+            }
         }
     }
 

@@ -3,14 +3,18 @@
 use std::collections::HashSet;
 
 use crate::graph::{Adjacency, BreadthFirst};
-use crate::layout::{Layout, Plan, Point, Rect, Route, point};
+use crate::layout::{Point, Rect, on_lattice, point};
 use crate::petri::model::{Position, PtNet};
 
-/// The columns of an automatic layout are this far apart.
+/// The columns and the rows of an automatic layout are this far apart.
 const PITCH: f64 = 130.0;
+const ROW: f64 = 120.0;
 
-/// A net with more arcs than this is a tangle in any layout, and gets the one that is quickest.
-const MOST_UNTANGLED: usize = 400;
+/// Says whether a net is too large for any layout to make it readable. It then gets the quickest.
+pub(super) fn is_tangle(model: &PtNet) -> bool {
+    let links: usize = model.transitions.iter().map(|it| it.links.len()).sum();
+    model.places.len() + model.transitions.len() > 400 || links > 1000
+}
 
 pub(super) fn as_point(position: Position) -> Point {
     point(position.x.into(), position.y.into())
@@ -74,7 +78,7 @@ fn automatic(model: &PtNet) -> Vec<Point> {
         .nodes()
         .filter(|&node| !search.has_reached(node))
         .collect();
-    if arcs.is_empty() || arcs.len().max(count) > MOST_UNTANGLED {
+    if arcs.is_empty() || is_tangle(model) {
         // Each column has the nodes at one distance from the marked places.
         let mut positions = vec![Point::default(); count];
         let columns = search
@@ -88,37 +92,8 @@ fn automatic(model: &PtNet) -> Vec<Point> {
         }
         return positions;
     }
-    let starts = search.order().iter().chain(&unreached).copied();
-    let plan = Plan {
-        pins: vec![None; count],
-        routes: cover_with_routes(&graph, starts),
-    };
-    let layout = Layout::of(&plan).scaled(PITCH);
-    (0..count).map(|node| layout.position(node)).collect()
-}
-
-/// Covers the arcs with paths, each of which ends at the first node that is on a path already.
-fn cover_with_routes(graph: &Adjacency<u32>, starts: impl Iterator<Item = u32>) -> Vec<Route> {
-    let (mut followed, mut routes) = (vec![0; graph.node_count()], Vec::new());
-    for start in starts {
-        let is_alone = graph.row(start).is_empty();
-        routes.extend(is_alone.then(|| Route {
-            stops: vec![start as usize],
-            cyclic: false,
-        }));
-        while followed[start as usize] < graph.row(start).len() {
-            let (mut stops, mut node) = (vec![start as usize], start);
-            while let Some(&next) = graph.row(node).get(followed[node as usize]) {
-                followed[node as usize] += 1;
-                stops.push(next as usize);
-                node = next;
-                if followed[node as usize] > 0 {
-                    break;
-                }
-            }
-            let cyclic = stops.len() > 3 && stops.pop_if(|last| *last == start as usize).is_some();
-            routes.push(Route { stops, cyclic });
-        }
-    }
-    routes
+    let edges = arcs.iter().map(|&(from, to)| [from as usize, to as usize]);
+    let first = search.order().first().map_or(0, |&node| node as usize);
+    let points = on_lattice(count, edges.collect(), first).into_iter();
+    points.map(|at| point(at.x * PITCH, at.y * ROW)).collect()
 }

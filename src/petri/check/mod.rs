@@ -74,6 +74,9 @@ pub struct Analysis {
     /// The tokens of each place in the deadlock that was found. Names would not do, since places may
     /// share one.
     pub(crate) dead_marking: Option<Marking>,
+    /// These steps lead to that deadlock. If there is none, they are the prefix and the round of the
+    /// proof that the net is unbounded.
+    pub(crate) steps: Vec<StepId>,
 }
 
 impl Analysis {
@@ -142,8 +145,10 @@ fn analyse(model: &PtNet, questions: Questions, context: &Context) -> Result<Ana
     note_if_unmarked(model, context);
     let (explorer, mut analysis) = (&mut Explorer::new(model), Analysis::default());
     match verdict::verdict(explorer, questions == Questions::default(), context) {
-        Ok((verdict, dead_marking)) => {
-            (analysis.verdict, analysis.dead_marking) = (Some(verdict), dead_marking);
+        Ok((verdict, deadlock)) => {
+            analysis.verdict = Some(verdict);
+            analysis.dead_marking = deadlock.as_ref().map(|run| marking_after(model, run));
+            analysis.steps = deadlock.map_or(Vec::new(), |run| run.steps);
             let properties = questions
                 .properties
                 .then(|| properties::properties(explorer, context));
@@ -155,6 +160,11 @@ fn analyse(model: &PtNet, questions: Questions, context: &Context) -> Result<Ana
             let growth = unbounded::take_growth(explorer, context).ok_or(error)?;
             let deadlock = unbounded::find_deadlock(explorer, Goal::Stopped, context);
             analysis.dead_marking = deadlock.as_ref().map(|run| marking_after(model, run));
+            let proof = growth.prefix.iter().chain(&growth.round);
+            analysis.steps = match &deadlock {
+                Some(run) => run.steps.clone(),
+                None => proof.map(|id| StepId(id.0)).collect(),
+            };
             analysis.unbounded = Some(Unbounded {
                 deadlock: deadlock.map(|run| FiringSequence::new(model, run)),
                 ..Unbounded::new(model, &growth)

@@ -1,10 +1,11 @@
 //! The counts of a bounded net, and a run to a deadlock.
 
-use super::{FiringSequence, marking_after, no_run};
+use super::{FiringSequence, no_run};
 use crate::base::{Context, Count, EngineKind, Result};
-use crate::explore::{Counts, Explorer, Findings, findings};
+use crate::explore::{Counts, Explorer, Findings, StepId, findings};
+use crate::graph::Run;
 use crate::petri::finals::final_markings;
-use crate::petri::model::{Marking, PtNet};
+use crate::petri::model::PtNet;
 
 /// The exact size of a net's reachability graph.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -62,12 +63,12 @@ impl PetriVerdict {
     }
 }
 
-/// Returns the verdict and its deadlock. Unless `may_split` is set, the explorer is left with the markings of the whole net.
+/// Returns the verdict and its run to a deadlock. Unless `may_split` is set, the explorer is left with the markings of the whole net.
 pub(super) fn verdict(
     explorer: &mut Explorer<'_, PtNet>,
     may_split: bool,
     context: &Context,
-) -> Result<(PetriVerdict, Option<Marking>)> {
+) -> Result<(PetriVerdict, Option<Run<StepId>>)> {
     let (
         model,
         Findings {
@@ -100,10 +101,10 @@ pub(super) fn verdict(
         end: Vec::new(),
         colours: Vec::new(),
     };
-    let mut dead_marking = None;
+    let mut to_deadlock = None;
     if verdict.deadlocks > 0 {
         let run = run.ok_or_else(no_run)?;
-        dead_marking = Some(marking_after(model, &run));
+        to_deadlock = Some(run.clone());
         let sequence = FiringSequence::new(model, run);
         (verdict.trace, verdict.shortest, verdict.end) =
             (sequence.trace, sequence.shortest, sequence.end);
@@ -115,5 +116,5 @@ pub(super) fn verdict(
             verdict.final_deadlocks += u64::from(is_dead && explorer.contains(&marking, context)?);
         }
     }
-    Ok((verdict, dead_marking))
+    Ok((verdict, to_deadlock))
 }

@@ -11,6 +11,7 @@ use crate::base::{Context, EngineKind, Result};
 use crate::explore::hashed::Space;
 use crate::graph::Component;
 use crate::lts::StateId;
+use crate::petri::model::PtNet;
 use crate::petri::{
     Analysis, FiringSequence, PetriCounts, PetriVerdict, Properties, Questions, Unbounded,
 };
@@ -22,17 +23,25 @@ impl CpnNet {
     }
 
     pub(crate) fn analyse(&self, questions: Questions, context: &Context) -> Result<Analysis> {
+        Ok(self.analyse_and_unroll(questions, context)?.0)
+    }
+
+    /// Also returns the [unrolled](Firing::unrolled) net of the run to a deadlock.
+    pub(crate) fn analyse_and_unroll(&self, questions: Questions, context: &Context) -> Result<(Analysis, PtNet)> {
         if questions.workflow {
             return Err(Self::unsuited("the question of soundness").in_file(&self.file));
         }
         let Search { space, unbounded } = self.search(false, context)?;
         let deadlock = space.nearest_deadlock().map(|it| sequence(&space, it));
+        let run = space.nearest_deadlock().map(|it| space.exploration.trace(it));
+        let unrolled = space.rules.unrolled(&run.unwrap_or_default());
         if let Some(proof) = unbounded {
             let unbounded = Some(Unbounded { deadlock, ..proof });
-            return Ok(Analysis {
+            let analysis = Analysis {
                 unbounded,
                 ..Analysis::default()
-            });
+            };
+            return Ok((analysis, unrolled));
         }
         let (states, transitions, deadlocks) = (
             space.state_count(),
@@ -60,13 +69,14 @@ impl CpnNet {
             colours,
         };
         let properties = questions.properties.then(|| properties(&space, context));
-        Ok(Analysis {
+        let analysis = Analysis {
             verdict: Some(verdict),
             properties: properties
                 .transpose()
                 .map_err(|it| it.in_file(&self.file))?,
             ..Analysis::default()
-        })
+        };
+        Ok((analysis, unrolled))
     }
 }
 

@@ -32,6 +32,8 @@ type Change = (u32, u32, i64);
 pub(super) struct Firing<'n> {
     pub(super) net: &'n CpnNet,
     pub(super) packing: Packing,
+    /// This is the initial marking, as the number of the multiset on each place.
+    pub(super) initial: Vec<u64>,
     /// Numbers are given out in the order in which things are met. One thread does all the search, so
     /// that order is always the same. Afterwards others may list transitions, and then meet nothing new.
     tables: Mutex<Tables>,
@@ -39,15 +41,15 @@ pub(super) struct Firing<'n> {
 
 #[derive(Default)]
 pub(super) struct Tables {
-    heap: Heap,
+    pub(super) heap: Heap,
     /// This numbers the colours. Each row has one.
-    colours: Interner<u32, Value>,
+    pub(super) colours: Interner<u32, Value>,
     pub(super) places: Vec<PlaceTable>,
     /// Each event has a row with the number of its transition, and then the values of its variables.
     bindings: Interner<u32, Value>,
     pub(super) events: Vec<Event>,
     /// Each row is a sorted list of changes.
-    changes: Interner<u32, Change>,
+    pub(super) changes: Interner<u32, Change>,
     /// A key has the number of a transition, and the multisets on the places that bind its variables.
     /// `candidates` has a row of events for each key.
     keys: Interner<u32, u32>,
@@ -94,8 +96,7 @@ pub(super) struct Scratch {
 }
 
 impl<'n> Firing<'n> {
-    /// Also returns the initial marking, as the number of the multiset on each place.
-    pub(super) fn new(net: &'n CpnNet) -> Result<(Self, Vec<u64>)> {
+    pub(super) fn new(net: &'n CpnNet) -> Result<Self> {
         let (mut tables, mut initial) = (Tables::default(), Vec::new());
         tables.heap = net.heap.clone();
         for (index, place) in net.places.iter().enumerate() {
@@ -118,14 +119,7 @@ impl<'n> Firing<'n> {
             initial.push(multiset.unwrap_or(EMPTY).into());
         }
         let (packing, tables) = (tables.packing(), Mutex::new(tables));
-        Ok((
-            Self {
-                net,
-                packing,
-                tables,
-            },
-            initial,
-        ))
+        Ok(Self { net, packing, initial, tables })
     }
 
     pub(super) fn tables(&self) -> MutexGuard<'_, Tables> {

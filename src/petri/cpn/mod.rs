@@ -7,10 +7,11 @@
 //! joins the pages into one net, and `transition` compiles each transition's inscriptions. Then
 //! `bindings` finds the ways in which a transition may fire, `firing` makes of them a rule for the
 //! hashed engine, and `search` runs that engine. `growth` stops a net that has no end of markings, and
-//! `check` answers the questions.
+//! `check` answers the questions. `drawing` keeps what a picture needs.
 
 mod bindings;
 mod check;
+mod drawing;
 mod firing;
 mod globbox;
 mod growth;
@@ -23,6 +24,7 @@ mod transition;
 use std::path::Path;
 
 use super::options::ReadOptions;
+use super::outline::Outline;
 use super::xml::{self, Element};
 use crate::base::input::Input;
 use crate::base::output::format_extension;
@@ -43,6 +45,7 @@ pub(crate) struct CpnNet {
     places: Vec<Place>,
     /// The transitions are sorted by priority, the most urgent first.
     transitions: Vec<Transition>,
+    outline: Outline,
 }
 
 /// A place of the joined net. It stands for a place of a page, and all that are fused or assigned to it.
@@ -75,7 +78,7 @@ impl CpnNet {
                 .with_help("to start from another, change the initial markings in the file"));
             }
             let text = xml::read_text(input, context)?;
-            let (compiler, places, transitions) =
+            let (compiler, (places, transitions, outline)) =
                 on_deep_stack(usize::MAX, || compile(&text, options, context))?;
             Ok(Self {
                 file: file.clone(),
@@ -84,6 +87,7 @@ impl CpnNet {
                 heap: compiler.heap,
                 places,
                 transitions,
+                outline,
             })
         };
         read().map_err(|error| error.in_file(&file))
@@ -92,7 +96,7 @@ impl CpnNet {
     /// Returns the error for a job that takes only place/transition nets.
     pub(crate) fn unsuited(job: &str) -> Error {
         Error::input(format!("{job} takes no net of CPN Tools"))
-            .with_help("such a net can be checked, verified, unfolded, minimised and compared")
+            .with_help("such a net can be checked, verified, unfolded, minimised, compared and drawn in a report")
     }
 
     /// Returns the error for an inscription whose evaluation has failed. `what` says how.
@@ -116,16 +120,15 @@ fn compile(
     text: &str,
     options: &ReadOptions,
     context: &Context,
-) -> Result<(Compiler, Vec<Place>, Vec<Transition>)> {
+) -> Result<(Compiler, pages::Joined)> {
     let mut root = xml::parse(text, context)?;
     super::pnml::remove_ignored(&mut root, &options.ignored_elements, context);
     let net = root.child("cpnet").filter(|_| root.name == ROOT);
     let net =
         net.ok_or_else(|| root.error(format!("a .cpn file needs <{ROOT}> with a <cpnet>")))?;
     let mut compiler = globbox::declare(net, options.ignore_time, context)?;
-    let (places, transitions) =
-        pages::join(net, &mut compiler, text, options.ignore_time, context)?;
-    Ok((compiler, places, transitions))
+    let joined = pages::join(net, &mut compiler, text, options.ignore_time, context)?;
+    Ok((compiler, joined))
 }
 
 /// Returns the text directly inside an element, as ML.

@@ -10,9 +10,11 @@ use petgraph::unionfind::UnionFind;
 
 use super::ml::{Compiler, Snippet};
 use super::transition::{Arc, Inscriber, Transition};
-use super::{Place, inscription, snippet};
+use super::{Place, drawing, inscription, snippet};
 use crate::base::words::grouped;
 use crate::base::{Context, Result};
+use crate::petri::model::{self, TransitionId};
+use crate::petri::outline::Outline;
 use crate::petri::source::shown;
 use crate::petri::xml::Element;
 
@@ -33,14 +35,17 @@ struct Instance<'e> {
     places: HashMap<&'e str, usize>,
 }
 
-/// Returns the places and the transitions of the joined net. `file` is the text of the file.
+/// The places, the transitions and the outline of the joined net.
+pub(super) type Joined = (Vec<Place>, Vec<Transition>, Outline);
+
+/// Joins the pages of `net`. `file` is the text of the file.
 pub(super) fn join<'e>(
     net: Node<'e>,
     compiler: &mut Compiler,
     file: &str,
     ignores_time: bool,
     context: &Context,
-) -> Result<(Vec<Place>, Vec<Transition>)> {
+) -> Result<Joined> {
     let instances = instances(net)?;
     let nodes = |kind: &'static str| {
         let of = |it: &'_ Instance<'e>| it.page.all(kind);
@@ -87,6 +92,17 @@ pub(super) fn join<'e>(
     }
     (places.iter_mut().zip(names(&heads))).for_each(|(place, name)| place.name = name);
 
+    // Each page has positions of its own, which mean nothing once several pages are joined.
+    let position = |node| drawing::position(node).filter(|_| instances.len() == 1);
+    let mut outline = Outline::default();
+    for (place, &(_, head)) in places.iter().zip(&heads) {
+        outline.net.places.push(model::Place {
+            name: place.name.clone(),
+            position: position(head),
+            ..model::Place::default()
+        });
+    }
+
     let mut arcs = HashMap::<_, Vec<Arc<'e>>>::new();
     for instance in &instances {
         let ids: HashSet<_> = instance
@@ -119,7 +135,9 @@ pub(super) fn join<'e>(
         })?;
         let arcs = arcs.remove(&(instance.number, node.attribute("id")));
         let element = described(instance, "transition", node);
-        compiled.push(inscriber.transition(node, name, element, &arcs.unwrap_or_default())?);
+        let (arcs, drawn) = (arcs.unwrap_or_default(), TransitionId::new(compiled.len()));
+        drawing::add_transition(&mut outline, node, &name, position(node), &arcs);
+        compiled.push(inscriber.transition(node, (name, drawn), element, &arcs)?);
     }
     if inscriber.has_ignored_time {
         context.note("time is ignored, so the net may have more runs than in CPN Tools");
@@ -134,7 +152,7 @@ pub(super) fn join<'e>(
         }
     }
     compiled.sort_by_key(|it| it.priority);
-    Ok((places, compiled))
+    Ok((places, compiled, outline))
 }
 
 /// Lists the instances, each after the one above it.

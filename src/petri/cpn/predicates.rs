@@ -1,8 +1,12 @@
 //! Presents the markings of a coloured net to formulas that ask about states.
 
+use std::sync::Arc;
+
 use super::CpnNet;
 use super::firing::size;
 use crate::base::{Context, Result};
+use crate::explore::StepId;
+use crate::explore::hashed::EventId;
 use crate::logic::{Meanings, Vocabulary};
 use crate::lts::{LabelId, Relabelling, StateId};
 use crate::petri::PlaceId;
@@ -74,6 +78,11 @@ impl CpnNet {
         });
         let sizes = Vec::from_iter(sizes);
         drop(tables);
+        let space = Arc::new(space);
+        let shared = Arc::clone(&space);
+        let unrolled = move |steps: &[StepId]| {
+            (shared.rules).unrolled(&Vec::from_iter(steps.iter().map(|it| EventId(it.0))))
+        };
         let tokens = move |state: StateId, place: PlaceId| {
             sizes[place.index()]
                 [space.rules.packing.fields[place.index()].get(space.marking(state)) as usize]
@@ -86,6 +95,7 @@ impl CpnNet {
                 transitions,
             }),
             tokens: Box::new(tokens),
+            unrolled: Box::new(unrolled),
         })
     }
 }

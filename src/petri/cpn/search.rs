@@ -39,9 +39,9 @@ impl CpnNet {
                 "only the hashed engine explores a net of CPN Tools",
             ));
         }
-        let (firing, initial) = Firing::new(self)?;
+        let firing = Firing::new(self)?;
         let mut packed = vec![0; firing.packing.words];
-        firing.packing.pack(initial, &mut packed);
+        firing.packing.pack(firing.initial.iter().copied(), &mut packed);
         Ok(Exploration::new(&packed, context).finish(firing))
     }
 

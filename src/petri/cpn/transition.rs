@@ -6,6 +6,7 @@ use super::ml::{
 };
 use super::{inscription, snippet};
 use crate::base::Result;
+use crate::petri::TransitionId;
 use crate::petri::xml::Element;
 
 /// This is the priority of a transition that names none. A smaller number goes first.
@@ -47,6 +48,8 @@ pub(super) struct Condition {
 
 pub(super) struct Transition {
     pub(super) name: String,
+    /// This is the same transition in the outline, which is not sorted by priority.
+    pub(super) drawn: TransitionId,
     pub(super) priority: i64,
     /// These are the variables in the order of a binding. Those that the action sets come last.
     pub(super) variables: Vec<(String, ColourSetId)>,
@@ -164,7 +167,7 @@ impl Inscriber<'_> {
     pub(super) fn transition(
         &mut self,
         node: &Element<'_>,
-        name: String,
+        (name, drawn): (String, TransitionId),
         element: String,
         arcs: &[Arc<'_>],
     ) -> Result<Transition> {
@@ -183,6 +186,7 @@ impl Inscriber<'_> {
         let at = snippet(node).at;
         let mut transition = Transition {
             name,
+            drawn,
             priority,
             variables: Vec::new(),
             plan: Plan::default(),
@@ -294,7 +298,7 @@ impl Inscriber<'_> {
     }
 }
 
-fn orientation(arc: &Arc<'_>) -> String {
+pub(super) fn orientation(arc: &Arc<'_>) -> String {
     let orientation = arc.element.attribute("orientation").unwrap_or_default();
     orientation.trim().to_ascii_lowercase()
 }

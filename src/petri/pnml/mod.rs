@@ -19,8 +19,9 @@ mod symmetric;
 mod timing;
 mod vocabulary;
 
-use super::model::PtNet;
+use super::model::{PtNet, TransitionId};
 use super::options::ReadOptions;
+use super::outline::Outline;
 use super::{coloured, foreign, xml};
 use crate::base::input::Input;
 use crate::base::{Context, Result};
@@ -49,7 +50,8 @@ fn parse(text: &str, options: &ReadOptions, context: &Context) -> Result<PtNet> 
     let omissions = Omissions::new(options.ignore_time);
     let chosen = document::choose_net(&root, options.net.as_deref(), &omissions, context)?;
     let declared = pages::flatten(chosen.net, &omissions, context)?;
-    let mut model = if symmetric::is_coloured(&declared) {
+    let is_coloured = symmetric::is_coloured(&declared);
+    let mut model = if is_coloured {
         coloured::expand(
             symmetric::read(&declared, &options.marks, context)?,
             context,
@@ -68,7 +70,33 @@ fn parse(text: &str, options: &ReadOptions, context: &Context) -> Result<PtNet> 
         model.origins.push(each.transition.name.clone());
         (model.origin_ids).push(each.element.required("id")?.to_owned());
     }
+    if is_coloured {
+        model.outline = Some(outline(&declared, &model, context)?.into());
+    }
     model.name = chosen.name;
     omissions.report(context);
     Ok(model)
+}
+
+/// Returns the drawing of a coloured net, whose expansion is `model`.
+fn outline(declared: &pages::DeclaredNet<'_>, model: &PtNet, context: &Context) -> Result<Outline> {
+    let mut outline = Outline::of(&PtNet {
+        origins: model.origins.clone(),
+        place_origins: model.place_origins.clone(),
+        ..plain::expand(declared, context)?
+    });
+    let text = |owner: &xml::Element<'_>, label: &str| {
+        let text = owner.child(label)?.child("text")?.text().trim();
+        (!text.is_empty()).then(|| text.to_owned())
+    };
+    for each in &declared.transitions {
+        let id = TransitionId(each.transition.origin.0);
+        (outline.guards).extend(text(each.element, "condition").map(|guard| (id, guard)));
+        for arc in declared.arcs_of(each.transition.origin) {
+            if let Some(inscription) = text(arc.element, "hlinscription") {
+                outline.inscribe((id, arc.place, arc.kind), &inscription);
+            }
+        }
+    }
+    Ok(outline)
 }

@@ -1,49 +1,59 @@
 // Lets the user drive the replay and make moves of their own, by mouse and by keyboard.
 
-import { all, badges, one, sectionRows, trainRows, yard } from "./page.js";
-import { offerRoutes, withdrawRoutes } from "./routes.js";
-import { stateAfter } from "./rules.js";
-import { markMission, markSection, show } from "./view.js";
-import { bringIntoSight, zoom } from "./viewport.js";
-import { ending, firstFew, listed, standingText } from "./words.js";
+import { withdrawChoices } from "./choices.js";
+import { all, one, run } from "./page.js";
+import { cutIntoStrips, zoom } from "./viewport.js";
+
+/**
+ * @typedef {{text: string, tone: string}} Ending
+ *
+ * @typedef {object} Game What a yard or a Petri net does for the controls. A move goes by its index.
+ * @property {string} noun What a move is called.
+ * @property {string} invitation What the user can do by hand, if anything.
+ * @property {(move: number) => string} describe
+ * @property {(moves: number[], verdict?: Ending) => Ending | undefined} show Shows the state after these
+ *   moves, and says how play has ended, if it has. The `verdict` is given at the end of the replay.
+ */
 
 const MILLISECONDS_PER_MOVE = 700;
 const slider = /** @type {HTMLInputElement} */ (one("#slider"));
 const traceButtons = all("#trace button");
-const last = yard.trace.length;
+const last = run.trace.length;
 
+/** @type {Game} */
+let game;
 /** The run so far is this many moves of the trace, followed by the user's own moves. */
 let replayed = 0;
 /** @type {number[]} */
 let own = [];
-let current = stateAfter(yard, []);
+/** @type {number[]} The user has stepped back over these moves of their own. The next is the last. */
+let ahead = [];
+/** @type {{replayed: number, own: number[]} | undefined} A jump has dropped these, and Undo gets them back. */
+let dropped;
 /** @type {number | undefined} */
 let timer;
-/** @type {number | undefined} */
-let pointedSection;
+/** A button keeps the focus after a click, but takes Space only from those who have tabbed to it. */
+let hasClicked = false;
 
-/** @type {(refused?: number) => void} */
-function update(refused) {
-  const moves = [...yard.trace.slice(0, replayed), ...own];
-  current = stateAfter(yard, moves);
-  const end = ending(yard, current, replayed === last);
-  const culprits = replayed === last && !own.length && refused === undefined ? yard.culprits : [];
-  show(current, (train) => end !== undefined || train === refused, culprits);
-  withdrawRoutes();
-  markSection(current, pointedSection);
+/** @type {(text: string, tone?: string) => void} */
+export function say(text, tone = "") {
+  Object.assign(one("#status"), { textContent: text, className: tone });
+}
 
-  const status = one("#status");
-  if (refused === undefined) {
-    status.textContent = [lastMove(moves), end?.text, blame(culprits)].join(" ").trim() || invitation();
-  } else {
-    status.textContent = `${yard.trains[refused].name} ${standingText(yard, current, refused)}.`;
-  }
-  status.className = end?.tone ?? "";
+export function update() {
+  const moves = [...run.trace.slice(0, replayed), ...own];
+  const isAtEnd = replayed === last && !own.length;
+  const verdict = isAtEnd && run.ending !== null ? { text: run.ending, tone: run.holds ? "good" : "bad" } : undefined;
+  const end = game.show(moves, verdict);
+  withdrawChoices();
+  say([lastMove(moves), end?.text].join(" ").trim() || invitation(), end?.tone);
   slider.value = String(replayed);
   traceButtons.forEach((button, index) => (button.ariaCurrent = index + 1 === replayed ? "step" : null));
   keepInList(traceButtons[replayed - 1]);
-  for (const button of all("#back, #undo, #reset")) button.toggleAttribute("disabled", !moves.length);
-  for (const button of all("#next, #end")) button.toggleAttribute("disabled", replayed === last && !own.length);
+  for (const button of all("#back, #reset")) button.toggleAttribute("disabled", !moves.length);
+  one("#undo").toggleAttribute("disabled", !moves.length && !dropped);
+  one("#next").toggleAttribute("disabled", replayed === last && !ahead.length);
+  one("#end").toggleAttribute("disabled", isAtEnd);
 }
 
 /**
@@ -57,31 +67,44 @@ function keepInList(button) {
   list.scrollTop += Math.min(inner.top - outer.top, 0) + Math.max(inner.bottom - outer.bottom, 0);
 }
 
-/**
- * Names the trains that cause the trouble, unless all do.
- * @type {(culprits: number[]) => string}
- */
-function blame(culprits) {
-  if (!culprits.length || culprits.length === yard.trains.length) return "";
-  return `It takes only ${listed(firstFew(culprits.map((train) => yard.trains[train].name)))}.`;
-}
+/** @type {(text: string) => string} */
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1);
 
-const invitation = () => (last ? "Press Play to watch it go wrong, or move the trains yourself." : "Move the trains yourself.");
+function invitation() {
+  const ways = [last ? "press Play to watch the run" : "", game.invitation].filter(Boolean);
+  return `${capitalised(ways.join(", or ") || "this is the start")}.`;
+}
 
 /** @type {(moves: number[]) => string} */
 function lastMove(moves) {
-  const move = yard.moves[moves.at(-1) ?? -1];
-  if (!move) return "";
-  const { name, positions } = yard.trains[move.train];
-  const which = own.length ? `Your move ${own.length}` : `Move ${replayed} of ${last}`;
-  return `${which}: ${name} from ${positions[move.from].name} to ${move.name}.`;
+  if (!moves.length) return "";
+  const which = own.length ? `Your ${game.noun} ${own.length}` : `${capitalised(game.noun)} ${replayed} of ${last}`;
+  return `${which}: ${game.describe(moves[moves.length - 1])}.`;
 }
 
 /** @type {(count: number) => void} */
 function replayTo(count) {
-  replayed = Math.max(0, Math.min(last, count));
-  own = [];
+  if (own.length) dropped = { replayed, own };
+  [replayed, own, ahead] = [Math.max(0, Math.min(last, count)), [], []];
   if (replayed === last) pause();
+  update();
+}
+
+function stepBack() {
+  if (!own.length) return replayTo(replayed - 1);
+  ahead.push(...own.splice(-1));
+  update();
+}
+
+function stepOn() {
+  if (!ahead.length) return replayed < last ? replayTo(replayed + 1) : undefined;
+  own.push(...ahead.splice(-1));
+  update();
+}
+
+function undo() {
+  if (!dropped) return stepBack();
+  [{ replayed, own }, dropped] = [dropped, undefined];
   update();
 }
 
@@ -99,31 +122,17 @@ function playOrPause() {
 }
 
 /** @type {(move: number) => void} */
-function makeMove(move) {
+export function makeMove(move) {
   own.push(move);
+  [ahead, dropped] = [[], undefined];
   update();
-}
-
-/**
- * Moves a train, or offers its routes if it has several, or says what blocks it.
- * @type {(train: number) => void}
- */
-function tryMove(train) {
-  const { free, offers } = current.standings[train];
-  if (!free) return update(train);
-  if (offers.length === 1) return makeMove(offers[0].move);
-  update();
-  one("#status").textContent = `Pick a route for ${yard.trains[train].name}:`;
-  one("#status").className = "";
-  offerRoutes(current, train, makeMove);
-  bringIntoSight(badges[train]);
 }
 
 /**
  * Returns a function that pauses the replay, and then does `action`.
  * @type {(action: () => void) => () => void}
  */
-const paused = (action) => () => {
+export const paused = (action) => () => {
   pause();
   action();
 };
@@ -131,48 +140,58 @@ const paused = (action) => () => {
 /** @type {Record<string, () => void>} */
 const actions = {
   play: playOrPause,
-  back: paused(() => replayTo(own.length ? replayed : replayed - 1)),
-  next: paused(() => replayTo(replayed + 1)),
+  back: paused(stepBack),
+  next: paused(stepOn),
   end: paused(() => replayTo(last)),
-  undo: paused(() => (own.pop() === undefined ? replayTo(replayed - 1) : update())),
+  undo: paused(undo),
   reset: paused(() => replayTo(0)),
   smaller: () => zoom(1 / 1.3),
   larger: () => zoom(1.3),
 };
 
 /** @type {Record<string, string | undefined>} */
-const shortcuts = { u: "undo", U: "undo", Backspace: "undo", Home: "reset", "-": "smaller", "+": "larger", "=": "larger" };
-if (last) Object.assign(shortcuts, { " ": "play", ArrowLeft: "back", ArrowRight: "next", End: "end" });
+const shortcuts = { u: "undo", U: "undo", Backspace: "undo", Home: "reset", ArrowLeft: "back", ArrowRight: "next", "-": "smaller", "+": "larger", "=": "larger" };
+Object.assign(shortcuts, { " ": "play" }, last && { End: "end" });
 
-/** @type {(element: HTMLElement, point: (on: boolean) => void) => void} */
-function whilePointedAt(element, point) {
-  for (const type of ["pointerenter", "focusin"]) element.addEventListener(type, () => point(true));
-  for (const type of ["pointerleave", "focusout"]) element.addEventListener(type, () => point(false));
-}
-
-for (const [id, action] of Object.entries(actions)) one(`#${id}`).addEventListener("click", action);
-slider.addEventListener("input", paused(() => replayTo(slider.valueAsNumber)));
-traceButtons.forEach((button, index) => button.addEventListener("click", paused(() => replayTo(index + 1))));
-badges.forEach((badge, train) => {
-  for (const element of [badge, trainRows[train]]) {
-    element.addEventListener("click", paused(() => tryMove(train)));
-    whilePointedAt(element, (on) => markMission(on ? train : undefined));
-  }
-});
-sectionRows.forEach((row, section) =>
-  whilePointedAt(row, (on) => markSection(current, (pointedSection = on ? section : undefined))),
-);
-document.addEventListener("keydown", (event) => {
+/** @type {(event: KeyboardEvent) => void} */
+function onKey(event) {
+  const { key, altKey, ctrlKey, metaKey } = event;
   const target = /** @type {HTMLElement} */ (event.target);
-  const presses = event.key === " " || event.key === "Enter";
-  if (event.altKey || event.ctrlKey || event.metaKey || (presses && target.matches("button"))) return;
-  const routes = all("#routes button");
-  if (routes.length && event.key === "Escape") return update();
-  if (/^[1-9]$/.test(event.key)) return routes[Number(event.key) - 1]?.click();
-  const train = presses ? badges.indexOf(target) : -1;
-  const action = train < 0 ? actions[shortcuts[event.key] ?? ""] : paused(() => tryMove(train));
+  hasClicked &&= key !== "Tab";
+  const presses = key === "Enter" || (key === " " && !hasClicked);
+  if (altKey || ctrlKey || metaKey || (presses && target.matches("button"))) return;
+  if (key === "Escape") return withdrawChoices();
+  if (/^[1-9]$/.test(key)) return all("#routes button")[Number(key) - 1]?.click();
+  const action = presses && target.matches("[role=button]") ? () => target.dispatchEvent(new Event("click")) : actions[shortcuts[key] ?? ""];
   if (!action) return;
   event.preventDefault();
   action();
-});
-update();
+}
+
+/** Paper has no Play button, so a page that is still at its start prints the end of its run. */
+function preparePrint() {
+  const isAtStart = !replayed && !own.length;
+  pause();
+  if (isAtStart) replayed = last;
+  update();
+  if (isAtStart && one("#status").textContent === invitation()) say("This is the start.");
+  cutIntoStrips();
+  const restore = () => {
+    one("#strips").replaceChildren();
+    if (isAtStart) replayed = 0;
+    update();
+  };
+  addEventListener("afterprint", restore, { once: true });
+}
+
+/** @type {(given: Game) => void} */
+export function start(given) {
+  game = given;
+  for (const [id, action] of Object.entries(actions)) one(`#${id}`).addEventListener("click", action);
+  slider.addEventListener("input", paused(() => replayTo(slider.valueAsNumber)));
+  traceButtons.forEach((button, index) => button.addEventListener("click", paused(() => replayTo(index + 1))));
+  addEventListener("pointerdown", () => (hasClicked = true));
+  addEventListener("keydown", onKey);
+  addEventListener("beforeprint", preparePrint);
+  update();
+}

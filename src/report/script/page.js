@@ -1,6 +1,4 @@
-// The parts of the page, and where the diagram draws things. Names only ever reach it as text.
-
-/** @import { Point, State, Yard } from "./rules.js" */
+// The parts of the page, and its data. Names only ever reach it as text.
 
 /** @type {(selector: string) => HTMLElement[]} */
 export const all = (selector) => /** @type {HTMLElement[]} */ ([...document.querySelectorAll(selector)]);
@@ -19,51 +17,36 @@ export function draw(parent, name, attributes) {
   return parent.appendChild(element);
 }
 
-/** @type {Yard} */
-export const yard = JSON.parse(one("#data").textContent ?? "");
-export const badges = all(".train");
-export const trainRows = all("#trains li");
-export const sectionRows = all("#sections li");
-const linkIndices = new Map(yard.links.map(({ ends }, index) => [ends.join(), index]));
+/**
+ * @typedef {[number, number]} Point
+ *
+ * @typedef {object} Run
+ * @property {number[]} trace The moves to replay.
+ * @property {string | null} ending What to say at the end of them, if there is a run.
+ * @property {boolean | null} holds The verdict that they show.
+ */
 
-/** @type {(from?: number, to?: number) => number | undefined} */
-export const linkBetween = (from = -1, to = -1) => linkIndices.get([Math.min(from, to), Math.max(from, to)].join());
+/** @type {{run: Run, subject: any}} The subject is the data of a yard or of a Petri net. */
+export const { run, subject } = JSON.parse(one("#data").textContent ?? "");
+
+export const prefersStill = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+
+/** @type {(names: string[], type?: Intl.ListFormatType) => string} */
+export const listed = (names, type = "conjunction") => new Intl.ListFormat("en-GB", { type }).format(names);
+
+/** @type {(names: string[]) => string[]} */
+export const firstFew = (names) => (names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names);
 
 /**
- * Returns the track from one stop to another, if there is one.
- * @type {(from?: number, to?: number) => Point[] | undefined}
+ * Sets a text that may be cut short, so that its row keeps its height. Pointing at it shows it whole.
+ * @type {(element: HTMLElement, text: string) => void}
  */
-export function pathBetween(from = -1, to = -1) {
-  const path = yard.links[linkBetween(from, to) ?? -1]?.path;
-  return path && (from < to ? [...path] : [...path].reverse());
+export function setClipped(element, text) {
+  element.textContent = element.title = text;
 }
 
-/**
- * Returns the point just outside a stop, if trains enter or leave there.
- * @type {(stop?: number) => Point | undefined}
- */
-export const gateOf = (stop) => yard.gates.find((gate) => gate.stop === stop)?.path[1];
-
-/**
- * @typedef {object} Placement
- * @property {Point} [front] Where the train's badge is, unless the train has left.
- * @property {Map<number, Point>} berths The berth that the train takes on each stop that it covers.
- */
-
-/**
- * Gives each train its berths. A train keeps those that it had `before`, so that it never jumps aside.
- * @type {(state: State, before?: Placement[]) => Placement[]}
- */
-export function placeTrains({ standings }, before = []) {
-  const covered = standings.map(({ position: { stop, body } }) => (stop === undefined ? body : [stop, ...body]));
-  const taken = new Set(covered.flatMap((stops, train) => stops.map((stop) => before[train]?.berths.get(stop))));
-  return standings.map(({ position }, train) => {
-    const berths = new Map();
-    for (const stop of covered[train]) {
-      const own = yard.stops[stop].berths;
-      berths.set(stop, before[train]?.berths.get(stop) ?? own.find((berth) => !taken.has(berth)) ?? own[train % own.length]);
-      taken.add(berths.get(stop));
-    }
-    return { berths, front: berths.get(position.stop) ?? position.outside };
-  });
+/** @type {(element: HTMLElement, point: (on: boolean) => void) => void} */
+export function whilePointedAt(element, point) {
+  for (const type of ["pointerenter", "focusin"]) element.addEventListener(type, () => point(true));
+  for (const type of ["pointerleave", "focusout"]) element.addEventListener(type, () => point(false));
 }

@@ -1,18 +1,16 @@
-// Scrolls and zooms the diagram, and keeps the overview of a large yard in step with it.
+// Scrolls and zooms the diagram, keeps the overview of a large one in step with it, and cuts it up for paper.
 
-import { draw, one, yard } from "./page.js";
+import { all, draw, one, prefersStill } from "./page.js";
 
-/** @import { Placement } from "./page.js" */
+/** @import { Point } from "./page.js" */
 
 const frame = one("#window");
 const diagram = one(".diagram");
 const overview = one("#overview");
 const [left, top, width, height] = (diagram.getAttribute("viewBox") ?? "").split(" ").map(Number);
-draw(overview, "path", { d: yard.links.map(({ path }) => `M${path.join(" ")}`).join("") });
+draw(overview, "path", { d: all(".diagram polyline").map((line) => `M${line.getAttribute("points")}`).join("") });
 const dots = draw(overview, "g", {});
 const outline = draw(overview, "rect", {});
-
-export const prefersStill = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
 
 function updateOutline() {
   const { scrollLeft, scrollTop, scrollWidth, scrollHeight, clientWidth, clientHeight } = frame;
@@ -35,17 +33,15 @@ function centreOn(x, y) {
 }
 
 /**
- * Shows each train in the overview as a dot. Each of the `waiting` trains gets a red ring.
- * @type {(placements: Placement[], waiting: number[]) => void}
+ * Shows some dots in the overview. Those that are `ringed` get a red ring.
+ * @type {(marks: {at: Point, colour: string, ringed?: boolean}[]) => void}
  */
-export function showOverview(placements, waiting) {
+export function showOverview(marks) {
   dots.replaceChildren();
-  placements.forEach(({ front }, train) => {
-    if (!front) return;
-    const d = `M${front}h0`;
-    if (waiting.includes(train)) draw(dots, "path", { d, style: "stroke: var(--bad); stroke-width: 12" });
-    draw(dots, "path", { d, style: `stroke: ${yard.trains[train].colour}; stroke-width: 7` });
-  });
+  for (const { at, colour, ringed } of marks) {
+    if (ringed) draw(dots, "path", { d: `M${at}h0`, style: "stroke: var(--bad); stroke-width: 12" });
+    draw(dots, "path", { d: `M${at}h0`, style: `stroke: ${colour}; stroke-width: 7` });
+  }
 }
 
 /**
@@ -75,6 +71,36 @@ export function zoom(factor) {
   updateOutline();
 }
 
+/** Copies the diagram as it is now into strips, each of which is still legible at the width of a sheet. */
+export function cutIntoStrips() {
+  const [widest, overlap] = [Math.max(1400, height), 80];
+  const count = Math.ceil(width / widest);
+  const length = (width + overlap * (count - 1)) / count;
+  for (let index = 0; index < count; index++) {
+    const strip = one("#strips").appendChild(/** @type {HTMLElement} */ (diagram.cloneNode(true)));
+    strip.setAttribute("viewBox", [left + index * (length - overlap), top, length, height].join(" "));
+    strip.style.cssText = `width: min(100%, ${length}px, 190mm * ${length / height})`;
+  }
+}
+
+/** A press that moves farther than this many pixels is a drag, and no click. */
+const SLACK = 5;
+/** @type {{x: number, y: number, isDrag: boolean} | undefined} */
+let grip;
+// A finger scrolls the window by itself.
+diagram.addEventListener("pointerdown", ({ pointerType, button, clientX, clientY }) => {
+  if (pointerType !== "touch" && !button) grip = { x: clientX + frame.scrollLeft, y: clientY + frame.scrollTop, isDrag: false };
+});
+diagram.addEventListener("pointermove", ({ buttons, pointerId, clientX, clientY }) => {
+  if (!grip || !buttons) return;
+  const [x, y] = [grip.x - clientX, grip.y - clientY];
+  grip.isDrag ||= Math.hypot(x - frame.scrollLeft, y - frame.scrollTop) > SLACK;
+  if (!grip.isDrag) return;
+  // The capture also keeps the click that ends the drag from whatever was under the pointer.
+  diagram.setPointerCapture(pointerId);
+  frame.scrollTo(x, y);
+});
+addEventListener("pointerup", () => (grip = undefined));
 for (const type of /** @type {const} */ (["pointerdown", "pointermove"])) {
   overview.addEventListener(type, ({ buttons, clientX, clientY }) => {
     const box = overview.getBoundingClientRect();

@@ -1,12 +1,11 @@
 //! What the track diagram shows, and where, in pixels.
 
-use std::collections::HashSet;
-
+use hashbrown::HashSet;
 use serde::Serialize;
 
 use super::appearance::{Appearance, appearances};
 use super::outside::{Gate, Outside};
-use super::pixels::{ARROW, BADGE, FONT, Pixel, arrowhead, pixel};
+use crate::report::pixels::{ARROW, BADGE, FONT, Pixel, arrowhead, pixel};
 use super::stops::{self, Stop};
 use crate::base::words::one_line;
 use crate::layout::text::{caption, width};
@@ -48,6 +47,8 @@ pub(super) struct Line {
 #[derive(Serialize)]
 pub(super) struct Badge {
     name: String,
+    /// Formulas may call the train by this number.
+    number: u32,
     caption: String,
     tag: String,
     pub(super) colour: String,
@@ -141,9 +142,7 @@ impl Diagram {
             Marking::start(net).tokens().zip(appearances)
         {
             let (index, name) = (token.train.index(), &net.train(token.train).name);
-            let Footprint { front, body, links } = self
-                .footprints(net, token.train)
-                .swap_remove(token.position);
+            let Footprint { front, body, links } = self.footprints(net, token.train)(token);
             let mut berth = |stop: usize| {
                 let berths = &self.stops[stop].berths;
                 taken[stop] += 1;
@@ -152,6 +151,7 @@ impl Diagram {
             let at = front.map(&mut berth).or(outside[index]);
             self.trains.push(Badge {
                 name: one_line(name),
+                number: net.train(token.train).number,
                 caption: caption(name),
                 tag,
                 colour,
@@ -165,43 +165,45 @@ impl Diagram {
         }
     }
 
-    /// Returns what `train` covers at each of its positions.
-    pub(super) fn footprints(&self, net: &Net, train: TrainId) -> Vec<Footprint> {
-        let front = |token: Token| self.stop_of[net.position(token).front?.index()];
+    /// Returns a function that says what `train` covers at one of its positions.
+    pub(super) fn footprints(&self, net: &Net, train: TrainId) -> impl Fn(Token) -> Footprint {
+        let front = move |token: Token| self.stop_of[net.position(token).front?.index()];
         let mut own: HashSet<[usize; 2]> = HashSet::new();
         for step in net.moves_of(train).map(|id| net.step(id)) {
             if let (Some(from), Some(to)) = (front(step.source()), front(step.target())) {
                 own.insert([from.min(to), from.max(to)]);
             }
         }
-        let footprint = |token: Token| {
+        move |token: Token| {
             let held = net.position(token).endpoints();
             let mut stops: Vec<usize> = held.filter_map(|it| self.stop_of[it.index()]).collect();
             stops.sort_unstable();
             stops.dedup();
-            let pairs = stops
-                .iter()
-                .flat_map(|&a| stops.iter().map(move |&b| [a, b]));
-            let link = |ends: [usize; 2]| self.links.binary_search_by_key(&ends, |it| it.ends).ok();
+            // Links are sorted by their ends, so those that start at one stop lie together.
+            let starting_at = |&stop: &usize| {
+                let first = self.links.partition_point(|it| it.ends[0] < stop);
+                (first..self.links.len()).take_while(move |&link| self.links[link].ends[0] == stop)
+            };
+            let ends = |link: &usize| self.links[*link].ends;
+            let mut links: Vec<usize> = stops.iter().flat_map(starting_at).collect();
+            links.retain(|link| stops.binary_search(&ends(link)[1]).is_ok());
             // A train covers the links between its stops that its own moves run over. At its start
             // it may hold a stop that none of its moves reaches, and then any link to that stop is
             // taken.
-            let is_joined = |stop: usize| {
-                pairs
-                    .clone()
-                    .any(|it| it.contains(&stop) && own.contains(&it))
-            };
-            let is_covered =
-                |ends: &[usize; 2]| own.contains(ends) || !ends.iter().all(|&it| is_joined(it));
-            let links = pairs.clone().filter(is_covered).filter_map(link).collect();
+            let mut joined: Vec<usize> = (links.iter().map(ends))
+                .filter(|it| own.contains(it))
+                .flatten()
+                .collect();
+            joined.sort_unstable();
+            let is_loose = |stop: &usize| joined.binary_search(stop).is_err();
+            links.retain(|link| own.contains(&ends(link)) || ends(link).iter().any(is_loose));
             stops.retain(|&stop| Some(stop) != front(token));
             Footprint {
                 front: front(token),
                 body: stops,
                 links,
             }
-        };
-        net.tokens_of(train).map(footprint).collect()
+        }
     }
 }
 

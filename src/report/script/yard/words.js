@@ -1,14 +1,9 @@
 // Puts a state in plain words.
 
-import { isAllowed, isDeadlock, targetOf } from "./rules.js";
+import { firstFew, listed } from "../page.js";
+import { isAllowed, targetOf } from "./rules.js";
 
 /** @import { Offer, Position, State, Yard } from "./rules.js" */
-
-/** @type {(names: string[], type?: Intl.ListFormatType) => string} */
-export const listed = (names, type = "conjunction") => new Intl.ListFormat("en-GB", { type }).format(names);
-
-/** @type {(names: string[]) => string[]} */
-export const firstFew = (names) => (names.length > 4 ? [...names.slice(0, 3), `${names.length - 3} more`] : names);
 
 /**
  * Says where a train is. Endpoints that the diagram does not show are named only `inFull`.
@@ -61,12 +56,21 @@ export function standingText(yard, state, index, inFull = false) {
 }
 
 /**
- * Says how the run has ended, if it has.
- * @type {(yard: Yard, state: State, atEndOfTrace: boolean) => {text: string, tone: string} | undefined}
+ * Tells a move from its `twins`, which lead to a place of the same name: by what else the train then
+ * holds, or by the first place where their routes part.
+ * @type {(yard: Yard, move: number, twins: number[]) => string}
  */
-export function ending(yard, state, atEndOfTrace) {
-  if (isDeadlock(state)) return { text: "Deadlock: no train can move.", tone: "bad" };
-  if (atEndOfTrace && yard.ending !== null) return { text: yard.ending, tone: "bad" };
-  if (state.standings.every(({ finished }) => finished)) return { text: "All trains have arrived.", tone: "good" };
-  return undefined;
+export function distinction(yard, move, twins) {
+  /** @type {(own: string[], others: string[][]) => string} */
+  const unshared = (own, others) => listed(firstFew([...new Set(own)].filter((name) => others.some((other) => !other.includes(name)))), "disjunction");
+  const [held, ...heldByTwins] = [move, ...twins].map((each) => targetOf(yard, each).claims.map(([place]) => yard.places[place].name));
+  if (unshared(held, heldByTwins)) return `holding ${unshared(held, heldByTwins)}`;
+  let fronts = [move, ...twins].map((each) => [each]);
+  for (let depth = 0; depth < yard.trains[yard.moves[move].train].positions.length; depth++) {
+    fronts = fronts.map((front) => [...new Set(front.flatMap((each) => targetOf(yard, each).moves))]);
+    const [own, ...others] = fronts.map((front) => front.map((each) => yard.moves[each].name));
+    if (!own.length) return others.some((other) => other.length) ? "and no further" : "";
+    if (unshared(own, others)) return `towards ${unshared(own, others)}`;
+  }
+  return "";
 }

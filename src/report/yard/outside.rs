@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use petgraph::Incoming;
 use serde::Serialize;
 
-use super::pixels::{ARROW, Pixel, arrowhead, pixel};
+use crate::report::pixels::{ARROW, Pixel, arrowhead, pixel};
 use super::stops::{Shape, grid};
 use crate::graph::BreadthFirst;
 use crate::layout::{Canvas, Layout, Point, anchors, point};

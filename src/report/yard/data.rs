@@ -1,19 +1,16 @@
-//! The data that the page's script plays with. It is the `Yard` of `script/rules.js`.
+//! The data that the page's script plays with. It is the `Yard` of `script/yard/rules.js`.
 
 use serde::Serialize;
 
 use super::diagram::{Diagram, Footprint, Line};
-use super::findings::Replay;
+use crate::report::findings::Replay;
 use super::outside::{self, Gate};
-use super::pixels::Pixel;
+use crate::report::pixels::Pixel;
 use crate::net::{self, Endpoint, Net, Token, TrainId};
 
 #[derive(Serialize)]
-struct Yard<'a> {
-    trace: Vec<usize>,
+pub(super) struct Yard<'a> {
     culprits: Vec<usize>,
-    /// There is no ending if the page has no run to show.
-    ending: Option<&'a str>,
     trains: Vec<Train<'a>>,
     /// The endpoints come first, and then the sections.
     places: Vec<Place<'a>>,
@@ -86,12 +83,7 @@ pub(super) fn position_name(net: &Net, token: Token, label: &Endpoint) -> String
     }
 }
 
-/// Returns the data as JSON. Each `<` is escaped, so that no name can end the page's `<script>`.
-pub(super) fn json(
-    net: &Net,
-    diagram: &Diagram,
-    replay: Option<&Replay>,
-) -> serde_json::Result<String> {
+pub(super) fn of<'a>(net: &'a Net, diagram: &'a Diagram, replay: Option<&Replay>) -> Yard<'a> {
     let place = |place: net::Place| {
         let (name, stop) = match place {
             net::Place::Endpoint(id) => (&net.endpoint(id).name, diagram.stop_of[id.index()]),
@@ -119,18 +111,12 @@ pub(super) fn json(
         berths: &stop.berths,
         captions: &stop.captions,
     });
-    let yard = Yard {
-        trace: replay
-            .iter()
-            .flat_map(|it| &it.moves)
-            .map(|id| id.index())
-            .collect(),
+    Yard {
         culprits: replay
             .iter()
             .flat_map(|it| &it.culprits)
             .map(|id| id.index())
             .collect(),
-        ending: replay.map(|it| it.ending.as_str()),
         trains: net.train_ids().map(|id| train(net, diagram, id)).collect(),
         places: net.places().map(place).collect(),
         endpoints: net.endpoints.len(),
@@ -138,14 +124,14 @@ pub(super) fn json(
         stops: stops.collect(),
         links: &diagram.links,
         gates: &diagram.gates,
-    };
-    Ok(serde_json::to_string(&yard)?.replace('<', "\\u003c"))
+    }
 }
 
 fn train<'a>(net: &'a Net, diagram: &'a Diagram, id: TrainId) -> Train<'a> {
     let (train, badge) = (net.train(id), &diagram.trains[id.index()]);
-    let waits = outside::waits(net, id);
-    let position = |(token, Footprint { front, body, links }): (Token, Footprint)| {
+    let (waits, footprint) = (outside::waits(net, id), diagram.footprints(net, id));
+    let position = |token: Token| {
+        let Footprint { front, body, links } = footprint(token);
         let claims = net.position(token).claims.iter();
         Position {
             name: position_name(net, token, net.location(token)),
@@ -167,7 +153,6 @@ fn train<'a>(net: &'a Net, diagram: &'a Diagram, id: TrainId) -> Train<'a> {
         start: train.start,
         positions: net
             .tokens_of(id)
-            .zip(diagram.footprints(net, id))
             .map(position)
             .collect(),
     }

@@ -88,11 +88,15 @@ fn tags(trains: &[Train]) -> Vec<String> {
 
 fn colours(trains: &[Train]) -> Vec<u32> {
     let mut left = PALETTE.to_vec();
+    let mut taken = HashSet::from(PALETTE.map(|colour| colour.1));
     let mut claim = |train: &Train| {
         let name = train.name.to_lowercase();
         let mut words = name.split(|c: char| !c.is_alphabetic());
-        let index = words.find_map(|word| left.iter().position(|colour| colour.0 == word))?;
-        Some(left.remove(index).1)
+        let (word, base) = words.find_map(|word| PALETTE.into_iter().find(|it| it.0 == word))?;
+        match left.iter().position(|colour| colour.0 == word) {
+            Some(index) => Some(left.remove(index).1),
+            None => shades(base).find(|&shade| taken.insert(shade)),
+        }
     };
     let named: Vec<Option<u32>> = trains.iter().map(&mut claim).collect();
     // An odd stride visits every colour once before it repeats any.
@@ -102,4 +106,14 @@ fn colours(trains: &[Train]) -> Vec<u32> {
         .into_iter()
         .filter_map(|colour| colour.or_else(|| spare.next()))
         .collect()
+}
+
+/// Lists darker and lighter shades of a colour, in an order in which neighbours differ much.
+fn shades(colour: u32) -> impl Iterator<Item = u32> {
+    (0..100).map(move |turn| {
+        let percent: i32 = (10 + turn * 63) % 100 - 45;
+        let goal = if percent < 0 { 0 } else { 255 };
+        let mix = |own: u8| (i32::from(own) + (goal - i32::from(own)) * percent.abs() / 100) as u8;
+        u32::from_be_bytes(colour.to_be_bytes().map(mix)) & 0xff_ffff
+    })
 }

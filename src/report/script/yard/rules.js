@@ -1,8 +1,8 @@
 // The rules of a yard, read from the net's table of moves. Everything goes by its index.
 
+/** @import { Point } from "../page.js" */
+
 /**
- * @typedef {[number, number]} Point
- *
  * @typedef {object} Position
  * @property {string} name
  * @property {number} [front] The endpoint under the train's front, unless the train is outside.
@@ -23,9 +23,7 @@
  * @property {[number, number][]} needs Each place that must have room, with the tokens that must be free.
  *
  * @typedef {object} Yard
- * @property {number[]} trace The moves of the run to replay.
- * @property {number[]} culprits The trains that cause the trouble at the end of that run.
- * @property {string | null} ending What to say at the end of that run, if there is one.
+ * @property {number[]} culprits The trains that cause the trouble at the end of the run to replay.
  * @property {Train[]} trains
  * @property {{name: string, capacity: number, stop?: number}[]} places The endpoints, then the sections.
  * @property {number} endpoints How many of the places are endpoints.

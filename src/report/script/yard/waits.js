@@ -1,10 +1,12 @@
 // Draws the red arrows that show what a blocked train waits for.
 
-import { draw, gateOf, one, pathBetween, yard } from "./page.js";
+import { draw, one } from "../page.js";
 import { targetOf } from "./rules.js";
+import { gateOf, pathBetween, yard } from "./tracks.js";
 
-/** @import { Placement } from "./page.js" */
-/** @import { Point, State } from "./rules.js" */
+/** @import { Point } from "../page.js" */
+/** @import { State } from "./rules.js" */
+/** @import { Placement } from "./tracks.js" */
 
 /**
  * Returns the point `along` the line from one point to another, and `aside` to the right of it.

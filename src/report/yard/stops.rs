@@ -2,11 +2,10 @@
 //! several that are one piece of track. It has a *berth*, a spot for one badge, for each train that
 //! fits on it.
 
-use std::collections::HashSet;
-
+use hashbrown::HashSet;
 use serde::Serialize;
 
-use super::pixels::{BADGE, FONT, Pixel, pixel};
+use crate::report::pixels::{BADGE, FONT, Pixel, pixel};
 use crate::base::words::one_line;
 use crate::layout::text::{caption, width};
 use crate::layout::{Canvas, Overlay, Point, point};

@@ -1,12 +1,13 @@
 // Shows a state in the diagram and in the lists.
 
-import { all, badges, draw, gateOf, linkBetween, one, pathBetween, placeTrains, sectionRows, trainRows, yard } from "./page.js";
+import { all, draw, listed, one, prefersStill, setClipped } from "../page.js";
+import { bringIntoSight, showOverview } from "../viewport.js";
 import { isBlocked, targetOf } from "./rules.js";
-import { bringIntoSight, prefersStill, showOverview } from "./viewport.js";
+import { badges, gateOf, linkBetween, pathBetween, placeTrains, sectionRows, trainRows, yard } from "./tracks.js";
 import { drawWaits } from "./waits.js";
-import { listed, standingText } from "./words.js";
+import { standingText } from "./words.js";
 
-/** @import { Placement } from "./page.js" */
+/** @import { Placement } from "./tracks.js" */
 /** @import { State } from "./rules.js" */
 
 const tracks = all(".track");
@@ -30,13 +31,13 @@ export function show(state, explains, culprits) {
     one("title", badge).textContent = `${yard.trains[train].name} ${standingText(yard, state, train, true)}`;
     trainRows[train].classList.toggle("blocked", waiting.includes(train));
     trainRows[train].classList.toggle("culprit", culprits.includes(train));
-    one(".standing", trainRows[train]).textContent = text;
+    setClipped(one(".standing", trainRows[train]), text);
     drawBody(state, train, placements[train]);
   });
   drawWaits(state, placements, waiting);
   showSections(state);
   showCaptions(state);
-  showOverview(placements, waiting);
+  showOverview(placements.flatMap(({ front: at }, train) => (at ? [{ at, colour: yard.trains[train].colour, ringed: waiting.includes(train) }] : [])));
   const moved = [...badges.keys()].filter((train) => shown && shown.state.standings[train].position !== state.standings[train].position);
   for (const train of moved) badges[train].getAnimations().forEach((animation) => animation.cancel());
   const inside = waiting.filter((train) => state.standings[train].position.stop !== undefined);
@@ -84,7 +85,7 @@ function showSections({ loads, holders }) {
     row.classList.toggle("full", count >= limit);
     one(".bar span", row).style.width = `${limit ? (100 * count) / limit : 100}%`;
     one(".count", row).textContent = `${count} of ${limit}`;
-    one("small", row).textContent = `counts ${listed(holders[place].map((train) => yard.trains[train].name)) || "no train"}`;
+    setClipped(one("small", row), `counts ${listed(holders[place].map((train) => yard.trains[train].name)) || "no train"}`);
   });
 }
 
@@ -102,10 +103,11 @@ function glide(train, scenes) {
 }
 
 /**
- * Marks the tracks of one train's mission, or of none.
+ * Marks one train and the tracks of its mission, or none.
  * @type {(train?: number) => void}
  */
 export function markMission(train) {
+  badges.forEach((badge, index) => badge.classList.toggle("found", index === train));
   for (const track of tracks) track.classList.remove("marked");
   for (const { stop, moves } of train === undefined ? [] : yard.trains[train].positions) {
     for (const move of moves) tracks[linkBetween(stop, targetOf(yard, move).stop) ?? -1]?.classList.add("marked");
