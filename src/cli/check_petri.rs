@@ -75,7 +75,10 @@ pub(super) fn run(model: &Model, asked: &PetriQuestions, console: &Console) -> R
     }
     if let Some(unbounded) = &analysis.unbounded {
         counts = format!("It is unbounded in {}.\n", names(&unbounded.places));
-        let run = unbounded.deadlock.iter().map(|run| sequence(run, "to a deadlock"));
+        let run = unbounded
+            .deadlock
+            .iter()
+            .map(|run| sequence(run, "to a deadlock"));
         text = headline(&analysis) + &String::from_iter(run);
     }
     if let Some(soundness) = &analysis.soundness {
@@ -108,7 +111,9 @@ pub(super) fn headline(analysis: &Analysis) -> String {
         (false, false) => format!("The net {GOOD}holds{GOOD:#}: it has no deadlock.\n"),
         (false, true) => format!("The net {BAD}does not hold{BAD:#}: it can deadlock.\n"),
         (true, false) => "The net is unbounded. A limited search found no deadlock.\n".to_owned(),
-        (true, true) => format!("The net {BAD}does not hold{BAD:#}: it is unbounded, and it can deadlock.\n"),
+        (true, true) => {
+            format!("The net {BAD}does not hold{BAD:#}: it is unbounded, and it can deadlock.\n")
+        }
     }
 }
 

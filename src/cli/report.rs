@@ -78,8 +78,15 @@ impl Command {
             (None, Some(path)) => Format::of(path)?,
             (chosen, _) => chosen.unwrap_or(Format::Html),
         };
-        let (options, context) = (InputOptions::of(&self.selection, &self.petri), &console.context);
-        let model = options.model(&self.input, &[ModelKind::Yard, ModelKind::PetriNet], console)?;
+        let (options, context) = (
+            InputOptions::of(&self.selection, &self.petri),
+            &console.context,
+        );
+        let model = options.model(
+            &self.input,
+            &[ModelKind::Yard, ModelKind::PetriNet],
+            console,
+        )?;
         let name = report::name(&model);
         let stem = output::clear_of_devices(ascii_words([&*name]).concat());
         let usual = || PathBuf::from(stem).with_extension(format.extension());
@@ -94,7 +101,10 @@ impl Command {
             }
             (Format::Html, Ok(net)) => {
                 let found = of_yard.insert(model.check(context)?);
-                (verdict::headline(net, found) + "\n", report::page(net, found, context)?)
+                (
+                    verdict::headline(net, found) + "\n",
+                    report::page(net, found, context)?,
+                )
             }
             (Format::Html, Err(_)) => {
                 let (found, page) = report::token_game(&model, context)?;

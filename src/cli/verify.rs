@@ -110,8 +110,10 @@ impl Command {
         let model = model.transpose()?;
         let page = self.report.as_ref().zip(model.as_ref());
         let help = "--report draws a yard or a Petri net; --evidence takes any input";
-        (page.iter().try_for_each(|it| report::require_drawable(it.1)))
-            .map_err(|error| error.with_help(help))?;
+        (page
+            .iter()
+            .try_for_each(|it| report::require_drawable(it.1)))
+        .map_err(|error| error.with_help(help))?;
         let (mut results, mut evidence) = (
             Vec::from_iter(formulas.iter().map(Decision::out_of_time)),
             None,
@@ -170,8 +172,8 @@ impl Command {
             (formula, Decision::Verdict(found)) => Some((formula, &**found)),
             _ => None,
         }));
-        let holds =
-            Some(verdicts.iter().all(|it| it.1.answer.holds)).filter(|&holds| is_complete || !holds);
+        let holds = Some(verdicts.iter().all(|it| it.1.answer.holds))
+            .filter(|&holds| is_complete || !holds);
         if let Some((path, evidence)) = self.evidence.as_ref().zip(evidence) {
             evidence.save_forcing(path, self.force, context)?;
             let size =
@@ -333,4 +335,3 @@ pub(super) fn steps(
     }
     text
 }
-

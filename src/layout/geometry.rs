@@ -87,6 +87,16 @@ impl Rect {
         boxes.reduce(Self::union).unwrap_or_default()
     }
 
+    /// Returns the smallest box that holds a line.
+    pub(super) fn between([from, to]: [Point; 2]) -> Self {
+        let ordered = |a: f64, b: f64| if a < b { (a, b) } else { (b, a) };
+        let (x, y) = (ordered(from.x, to.x), ordered(from.y, to.y));
+        Self {
+            min: point(x.0, y.0),
+            max: point(x.1, y.1),
+        }
+    }
+
     pub(crate) fn union(self, other: Self) -> Self {
         Self {
             min: point(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
@@ -122,7 +132,7 @@ impl Rect {
     pub(super) fn is_cut_by(self, [from, to]: [Point; 2]) -> bool {
         let across = (to - from).normal();
         let (offset, half) = (self.centre() - from, self.size() * 0.5);
-        self.overlaps(Self::holding([from, to]))
+        self.overlaps(Self::between([from, to]))
             && offset.dot(across).abs() < half.x * across.x.abs() + half.y * across.y.abs()
     }
 }

@@ -9,13 +9,17 @@ use super::stress;
 use crate::graph::Adjacency;
 
 /// All the annealing of one picture may make about this many comparisons.
-const WORK: usize = 60_000_000;
-/// Each node is moved this often, if there is time. Time that is left goes to fresh starts.
-const MOVES: usize = 400;
-const MOST_STARTS: usize = 4;
+const WORK: usize = 6_000_000;
+/// Annealing has this many rounds, if there is time. Time that is left goes to fresh starts.
+const ROUNDS: usize = 30;
+/// In a round, each node is tried in this many positions.
+const TRIES: usize = 8;
+/// At first, a move may raise the cost by this much.
+const HEAT: f64 = 4.0;
+const MOST_STARTS: usize = 8;
 /// These costs are on a scale where a level edge of length 1 costs about 1.
-const CROSSING: f64 = 3.0;
-const THROUGH_NODE: f64 = 7.0;
+const CROSSING: f64 = 5.0;
+const THROUGH_NODE: f64 = 18.0;
 /// An edge passes through a node if it comes into a box of this size around it.
 const CLEARANCE: Point = point(0.6, 0.6);
 
@@ -32,18 +36,20 @@ pub(crate) fn on_lattice(count: usize, mut edges: Vec<[usize; 2]>, first: usize)
     edges.sort_unstable();
     edges.dedup();
     let (graph, mut random) = (super::plan::neighbours(count, &edges), Random::default());
-    let affordable = WORK / (4 * edges.len() * (edges.len() + count)).max(1);
+    let affordable = WORK / (TRIES * count * (edges.len() + count)).max(1);
     let attempt = |_| {
         let mut lattice = Lattice {
             graph: &graph,
             edges: &edges,
             points: snapped(&stress::spread(&graph, &mut random)),
         };
-        lattice.anneal(affordable.clamp(4, MOVES), &mut random);
+        lattice.anneal(affordable.clamp(3, ROUNDS), &mut random);
         let cost: f64 = (0..count).map(|node| lattice.cost(node, f64::MAX)).sum();
         (cost, lattice.points)
     };
-    let attempts = (0..(affordable / MOVES).clamp(1, MOST_STARTS)).map(attempt);
+    // A small graph has few layouts to choose from.
+    let starts = (affordable / ROUNDS).min(count / 3).clamp(1, MOST_STARTS);
+    let attempts = (0..starts).map(attempt);
     let (_, points) = (attempts.min_by(|one, other| one.0.total_cmp(&other.0))).unwrap_or_default();
     let Rect { min, max } = Rect::holding(points.iter().copied());
     let (near, far) = (points[first] - min, max - points[first]);
@@ -59,7 +65,7 @@ pub(crate) fn on_lattice(count: usize, mut edges: Vec<[usize; 2]>, first: usize)
 
 /// Moves each point to a free point of the lattice, along a spiral.
 fn snapped(points: &[Point]) -> Vec<Point> {
-    const ROOMINESS: f64 = 1.4;
+    const ROOMINESS: f64 = 1.7;
     let mut taken: Vec<Point> = Vec::new();
     for &wanted in points {
         let (mut offset, mut at) = (point(0.3, 0.0), (wanted * ROOMINESS).rounded());
@@ -75,24 +81,38 @@ fn snapped(points: &[Point]) -> Vec<Point> {
 impl Lattice<'_> {
     fn anneal(&mut self, rounds: usize, random: &mut Random) {
         // A short annealing starts cooler, since it has no time to mend what heat would break.
-        let heat = 6.0 * (rounds as f64 / MOVES as f64).sqrt();
+        let heat = HEAT * (rounds as f64 / ROUNDS as f64).sqrt();
         for round in (0..rounds).rev() {
             for node in 0..self.points.len() {
-                let mut offset = || random.below(5) as f64 - 2.0;
-                let (from, shift) = (self.points[node], point(offset(), offset()));
-                let other = self.points.iter().position(|&at| at == from + shift);
-                let cost = |this: &Self, bound: f64| {
-                    let own = this.cost(node, bound);
-                    own + other.map_or(0.0, |other| this.cost(other, bound - own))
-                };
-                let slack = heat * round as f64 / rounds as f64 * random.fraction();
-                let bound = cost(self, f64::MAX) + slack;
-                self.put(node, from + shift, other, from);
-                if cost(self, bound) > bound {
-                    self.put(node, from, other, from + shift);
+                let mut own = self.cost(node, f64::MAX);
+                for _ in 0..TRIES {
+                    let mut offset = || random.below(5) as f64 - 2.0;
+                    let to = self.points[node] + point(offset(), offset());
+                    let slack = heat * round as f64 / rounds as f64 * random.fraction();
+                    own = self.attempt(node, to, own + slack).unwrap_or(own);
                 }
             }
         }
+    }
+
+    /// Moves `node`, in exchange for any node that is there, unless its cost would pass `bound` by
+    /// more than the other's falls. Returns its new cost.
+    fn attempt(&mut self, node: usize, to: Point, bound: f64) -> Option<f64> {
+        let (from, other) = (
+            self.points[node],
+            self.points.iter().position(|&at| at == to),
+        );
+        if other == Some(node) {
+            return None;
+        }
+        let bound = bound + other.map_or(0.0, |other| self.cost(other, f64::MAX));
+        self.put(node, to, other, from);
+        let own = self.cost(node, bound);
+        if own + other.map_or(0.0, |other| self.cost(other, bound - own)) <= bound {
+            return Some(own);
+        }
+        self.put(node, from, other, to);
+        None
     }
 
     fn put(&mut self, node: usize, at: Point, other: Option<usize>, other_at: Point) {
@@ -104,22 +124,40 @@ impl Lattice<'_> {
 
     /// Returns the part of the cost that depends on where `node` is. It stops once that passes `bound`.
     fn cost(&self, node: usize, bound: f64) -> f64 {
-        let at = self.points[node];
-        let line = |[from, to]: [usize; 2]| [self.points[from], self.points[to]];
-        let own = || (self.graph.successors(node as u32)).map(|other| [node, other as usize]);
-        let passes = |edge: [usize; 2], node: usize| {
-            Rect::around(self.points[node], CLEARANCE).is_cut_by(line(edge)) && !edge.contains(&node)
-        };
-        let mut cost: f64 = own().map(|edge| length_cost(line(edge)[1] - at)).sum();
-        for edge in own() {
-            if cost > bound {
-                return cost;
-            }
-            let crossed = self.edges.iter().filter(|&&it| cross(line(edge), line(it)));
-            let passed = (0..self.points.len()).filter(|&other| passes(edge, other));
-            cost += CROSSING * crossed.count() as f64 + THROUGH_NODE * passed.count() as f64;
+        let (points, own) = (&self.points[..], self.graph.row(node as u32));
+        let at = points[node];
+        let mut cost: f64 = own
+            .iter()
+            .map(|&other| length_cost(points[other as usize] - at))
+            .sum();
+        if cost > bound {
+            return cost;
         }
-        cost + THROUGH_NODE * self.edges.iter().filter(|&&it| passes(it, node)).count() as f64
+        // Only what comes into the box around the node's edges can meet them.
+        let ends = own.iter().map(|&other| points[other as usize]);
+        let near = Rect::holding(ends.clone().chain([at])).grown(CLEARANCE.x / 2.0);
+        let passes = |line: [Point; 2], at: Point| {
+            at != line[0] && at != line[1] && Rect::around(at, CLEARANCE).is_cut_by(line)
+        };
+        for &[from, to] in self.edges {
+            let line = [points[from], points[to]];
+            if from != node && to != node && near.overlaps(Rect::between(line)) {
+                cost +=
+                    CROSSING * ends.clone().filter(|&end| cross([at, end], line)).count() as f64;
+                cost += THROUGH_NODE * f64::from(passes(line, at));
+                if cost > bound {
+                    return cost;
+                }
+            }
+        }
+        for &other in points
+            .iter()
+            .filter(|&&it| near.overlaps(Rect::between([it, it])))
+        {
+            cost +=
+                THROUGH_NODE * ends.clone().filter(|&end| passes([at, end], other)).count() as f64;
+        }
+        cost
     }
 }
 

@@ -26,9 +26,10 @@ impl Outline {
             return outline.clone();
         }
         let mut net = PtNet {
- places: vec![Place::default(); model.place_origins.len()],
- transitions: vec![Transition::default(); model.origins.len()],
- ..PtNet::default() };
+            places: vec![Place::default(); model.place_origins.len()],
+            transitions: vec![Transition::default(); model.origins.len()],
+            ..PtNet::default()
+        };
         for place in &model.places {
             net.places[place.origin.index()] = place.clone();
         }
@@ -52,7 +53,8 @@ impl Outline {
         for (place, name) in net.places.iter_mut().zip(&model.place_origins) {
             place.name.clone_from(name);
         }
-        for ((transition, name), links) in net.transitions.iter_mut().zip(&model.origins).zip(links) {
+        for ((transition, name), links) in net.transitions.iter_mut().zip(&model.origins).zip(links)
+        {
             (transition.name, transition.links) = (name.clone(), links.into_values().collect());
         }
         for (&(transition, place, kind), bends) in &model.bends {

@@ -77,7 +77,9 @@ pub(crate) fn page_of_formulas(
     let (findings, shown) = formulas::findings(verdicts);
     match model.yard() {
         Ok(net) => yard::page(net, &findings, context),
-        Err(_) => Game::of(model, shown.and_then(|it| it.unrolled.as_ref()))?.page(&findings, context),
+        Err(_) => {
+            Game::of(model, shown.and_then(|it| it.unrolled.as_ref()))?.page(&findings, context)
+        }
     }
 }
 
@@ -92,5 +94,7 @@ pub(crate) fn require_drawable(model: &Model) -> Result<()> {
 pub(crate) fn name(model: &Model) -> String {
     let stem = Path::new(model.file.trim_end_matches(".gz")).file_stem();
     let of_file = |_| stem.unwrap_or_default().to_string_lossy().into_owned();
-    model.yard().map_or_else(of_file, |net| net.name().to_owned())
+    model
+        .yard()
+        .map_or_else(of_file, |net| net.name().to_owned())
 }

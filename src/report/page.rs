@@ -98,7 +98,10 @@ pub(super) fn html(subject: Subject<'_>, findings: &Findings) -> Result<String> 
         script: script.join("\n"),
     };
     let diagram = subject.diagram;
-    render("page", context! { diagram, page => Serde(&page), alone => false })
+    render(
+        "page",
+        context! { diagram, page => Serde(&page), alone => false },
+    )
 }
 
 /// Returns a diagram alone. `kind` is that of a [`Subject`].

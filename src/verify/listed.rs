@@ -278,7 +278,13 @@ impl Checker for CpnChecker<'_> {
             let some = Vec::from_iter(open.iter().map(|&index| formulas[index]));
             let decide = |listed: &Listed<'_>| -> Result<Vec<Outcome>> {
                 let labels = (&listed.labels.table, &listed.labels.of_steps[..]);
-                let mut outcomes = (listed.listing()).outcomes(&some, &*listed.vocabulary, labels, options, context)?;
+                let mut outcomes = (listed.listing()).outcomes(
+                    &some,
+                    &*listed.vocabulary,
+                    labels,
+                    options,
+                    context,
+                )?;
                 for outcome in &mut outcomes {
                     if let Outcome::Evaluated(found) = outcome {
                         found.unrolled = Some((listed.unrolled)(&found.steps));

@@ -1,7 +1,7 @@
 // Runs yardnet, and opens its pages from local files in headless Chromium.
 
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
@@ -10,14 +10,22 @@ import { chromium } from "playwright-core";
 
 const root = fileURLToPath(new URL("../..", import.meta.url));
 
-/** @type {(args: string[]) => string} */
-export const yardnet = (args) =>
-  execFileSync(process.env.YARDNET ?? join(root, "target/debug/yardnet"), ["--quiet", ...args], {
-    cwd: root,
-    encoding: "utf8",
-    maxBuffer: 1 << 28,
-    stdio: "pipe",
-  });
+/**
+ * Gives what the command prints. Exit code 1 is only the answer "no".
+ * @type {(args: string[]) => string}
+ */
+export function yardnet(args) {
+  const program = process.env.YARDNET ?? join(root, "target/debug/yardnet");
+  const { status, stdout, stderr, error } = spawnSync(program, ["--quiet", ...args], { cwd: root, encoding: "utf8", maxBuffer: 1 << 28 });
+  if (status !== 0 && status !== 1) throw error ?? new Error(stderr);
+  return stdout;
+}
+
+/** Gives a function that draws the same numbers below a bound on every run. */
+export function seeded() {
+  let seed = 2018;
+  return (/** @type {number} */ bound) => (seed = (seed * 48271) % 2147483647) % bound;
+}
 
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);
@@ -39,16 +47,33 @@ export async function openTab() {
   page.on("pageerror", (error) => problems.push(error.message));
   page.on("request", (request) => request.isNavigationRequest() || problems.push(request.url()));
   let pages = 0;
+  /** @type {(command: string[]) => Promise<any>} */
+  async function open(command) {
+    const file = join(folder, `${pages++}.html`);
+    const result = JSON.parse(yardnet([...command, file, "--json"]));
+    await page.goto(pathToFileURL(file).href);
+    return result;
+  }
   return {
     page,
     problems,
-    /** Shows the report for a yard and its options, and gives the command's JSON. */
-    async report(/** @type {string[]} */ yard) {
-      const file = join(folder, `${pages++}.html`);
-      const result = JSON.parse(yardnet(["report", ...yard, "--json", "-o", file]));
-      await page.goto(pathToFileURL(file).href);
-      return result;
+    /** Shows the report for a yard or a net and its options, and gives the command's JSON. */
+    report: (/** @type {string[]} */ args) => open(["report", ...args, "-o"]),
+    /** Does the same for the page of `verify`. */
+    verify: (/** @type {string[]} */ args) => open(["verify", ...args, "--report"]),
+    /** Writes an input file, and gives its path. */
+    saved(/** @type {string} */ name, /** @type {string} */ text) {
+      writeFileSync(join(folder, name), text);
+      return join(folder, name);
     },
+    /** Prints the page to A4, and gives the words on the paper. */
+    async printed() {
+      const input = await page.pdf({ format: "A4" });
+      return execFileSync("pdftotext", ["-raw", "-", "-"], { input, encoding: "utf8" }).replace(/\s+/g, " ");
+    },
+    status: () => page.innerText("#status"),
+    texts: (/** @type {string} */ selector) => page.locator(selector).allTextContents(),
+    count: (/** @type {string} */ selector) => page.locator(selector).count(),
     async close() {
       await browser.close();
       rmSync(folder, { recursive: true });

@@ -9,15 +9,10 @@ const SINGLE_TRACK = ["nets/single-track.toml"];
 const STATION = ["tests/pictures/yards/station.toml"];
 const HOSTILE = ["tests/pictures/yards/hostile.toml"];
 
-const { page, problems, report, close } = await openTab();
+const { page, problems, report, status, texts, count, close } = await openTab();
 after(close);
 afterEach(() => assert.deepEqual(problems.splice(0), []));
 
-const status = () => page.innerText("#status");
-/** @type {(selector: string) => Promise<string[]>} */
-const texts = (selector) => page.locator(selector).allTextContents();
-/** @type {(selector: string) => Promise<number>} */
-const count = (selector) => page.locator(selector).count();
 /** @type {(train: number) => import("playwright-core").Locator} */
 const badge = (train) => page.locator(".train").nth(train);
 

@@ -5,7 +5,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { after, afterEach, test } from "node:test";
 
-import { drawnTrains, openTab, yardnet } from "./harness.js";
+import { drawnTrains, openTab, seeded, yardnet } from "./harness.js";
 
 const { page, problems, report, close } = await openTab();
 after(close);
@@ -31,7 +31,7 @@ function unfolded(/** @type {string[]} */ yard) {
 const click = (train) =>
   page.evaluate((index) => {
     document.querySelectorAll(".train")[index].dispatchEvent(new Event("click"));
-    return [...document.querySelectorAll("#routes button:enabled")].map((route) => route.textContent ?? "");
+    return [...document.querySelectorAll("#routes button:enabled")].map((route) => route.firstChild?.textContent ?? "");
   }, train);
 
 /** @type {(routeOrStop: string) => string} */
@@ -56,8 +56,7 @@ for (const [yard, given] of walks) {
     await report(yard);
     let drawn = await drawnTrains(page);
     const numbers = given ?? [...drawn.keys()];
-    let seed = 2018;
-    const below = (/** @type {number} */ bound) => (seed = (seed * 48271) % 2147483647) % bound;
+    const below = seeded();
     /** @type {(state: number, train: number) => Move[]} */
     const movesOf = (state, train) => (lts[state] ?? []).filter((move) => move.train === numbers[train]);
     // Two routes can have the same name, so each entry of the run has every state that the page may be in.
@@ -67,7 +66,7 @@ for (const [yard, given] of walks) {
       assert.ok(fitting.length, `the page lets the wrong trains move: ${JSON.stringify(drawn)}`);
       const isOver = !drawn.some(({ free }) => free);
       if (isOver || below(12) === 0) {
-        await page.keyboard.press(isOver ? "Home" : "u");
+        await page.keyboard.press(isOver ? "Home" : "ArrowLeft");
         run = run.slice(0, isOver ? 1 : Math.max(1, run.length - 1));
         drawn = await drawnTrains(page);
         continue;

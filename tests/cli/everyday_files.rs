@@ -96,7 +96,7 @@ fn a_guessed_encoding_gets_a_note_unless_quiet() {
 fn the_wrong_kind_of_file_or_option_is_named() {
     for (arguments, input, phrase) in [
         ("check -", LTS, "looks like an LTS"),
-        ("report - -o x.html", NET, "looks like a Petri net"),
+        ("report - -o x.html", LTS, "looks like an LTS"),
         ("unfold - --first 2", LTS, "need a yard"),
         ("info - --first 2", LTS, "need a yard"),
         ("minimize - --labels plain", NET, "need a yard"),

@@ -301,6 +301,7 @@ fn the_keys_keep_their_alphabetical_order() {
         ("verify - [true.true]false", YARD),
         ("build - -o out", YARD),
         ("report - -o page.html", YARD),
+        ("report - -o page.html", NET),
         ("unfold - -o lts.aut", YARD),
         ("check - --properties --workflow", NET),
     ] {

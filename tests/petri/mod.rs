@@ -6,7 +6,7 @@ mod commands;
 mod contest;
 mod corpus;
 mod editors;
-mod exports;
+pub mod exports;
 mod files;
 mod firing;
 mod huge;

@@ -3,6 +3,7 @@
 mod behaviour;
 mod cpn;
 mod diagram;
+mod net;
 mod outside;
 mod pnml;
 mod report;

@@ -253,8 +253,13 @@ fn the_page_passes_lint_type_check_and_browser_tests() {
         let snapshot = shared(&format!("corpus/dispatching/{name}"));
         fs::copy(snapshot, yards.path().join(name)).unwrap();
     }
+    let nets = tempfile::tempdir().unwrap();
+    for (index, net) in crate::petri::exports::samples().iter().enumerate() {
+        saved(&nets, &format!("sample{index}.pnml"), net);
+    }
     let mut npm = Command::new("npm");
     npm.arg("test").current_dir(in_project("tests/browser"));
     npm.env("YARDNET_YARDS", yards.path());
+    npm.env("YARDNET_NETS", nets.path());
     succeed(npm.env("YARDNET", env!("CARGO_BIN_EXE_yardnet")));
 }

@@ -132,3 +132,14 @@ fn the_verdict_of_another_net_is_refused() {
     .unwrap_err();
     assert_eq!(error.message(), "the verdict is not that of this net");
 }
+
+#[test]
+fn a_long_train_costs_no_more_than_the_stops_that_it_covers() {
+    // Work that grew with the fourth power of the length would take hours here.
+    let mission = Vec::from_iter(0..600);
+    let page = page_of(&parsed(&format!(
+        "[[train]]\nlength = 300\nmission = {mission:?}"
+    )));
+    let last = format!("\"links\":{:?}", &mission[300..599]).replace(' ', "");
+    assert!(page.contains(&last));
+}

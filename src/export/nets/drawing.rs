@@ -177,12 +177,7 @@ impl Drawing {
         (0..self.nodes.len()).map(NodeId::new)
     }
 
-    pub(crate) fn inscribe(
-        &mut self,
-        node: NodeId,
-        kind: Inscription,
-        label: impl Into<Label>,
-    ) {
+    pub(crate) fn inscribe(&mut self, node: NodeId, kind: Inscription, label: impl Into<Label>) {
         self.nodes[node.index()].labels.push((kind, label.into()));
     }
 

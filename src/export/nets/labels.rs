@@ -60,7 +60,11 @@ impl Owner<'_> {
 pub(in crate::export) fn beside_path(path: &[Point], size: Point, gap: f64) -> Vec<Point> {
     let both_sides = spots(path).into_iter().flat_map(|spot| {
         let normal = spot.heading.normal();
-        let up = if normal.y > 0.0 { normal * -1.0 } else { normal };
+        let up = if normal.y > 0.0 {
+            normal * -1.0
+        } else {
+            normal
+        };
         let reach = (up.x.abs() * size.x + up.y.abs() * size.y) / 2.0 + gap;
         [spot.at + up * reach, spot.at - up * reach]
     });

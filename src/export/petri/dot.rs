@@ -12,7 +12,8 @@ use crate::petri::model::PtNet;
 pub(super) fn text(model: &PtNet, title: &str) -> String {
     let mut picture = Picture::new(model);
     picture.join_all();
-    let capacities = (model.places.iter()).map(|it| it.capacity.map(|it| format!("\ncapacity {it}")));
+    let capacities =
+        (model.places.iter()).map(|it| it.capacity.map(|it| format!("\ncapacity {it}")));
     let priorities = (model.transitions.iter())
         .map(|it| (it.priority > 0).then(|| format!("\npriority {}", it.priority)));
     for (node, remark) in picture.drawing.ids().zip(capacities.chain(priorities)) {
@@ -59,10 +60,7 @@ digraph net_{title} {{
             few @ 0..=2 => "●".repeat(few as usize),
             many => many.to_string(),
         };
-        add_node(
-            node,
-            format!("shape=circle, label=\"{tokens}\""),
-        );
+        add_node(node, format!("shape=circle, label=\"{tokens}\""));
     }
     for (node, transition) in transitions.iter().zip(&model.transitions) {
         let fill = if transition.invisible {
@@ -70,10 +68,7 @@ digraph net_{title} {{
         } else {
             "#eef0f3"
         };
-        add_node(
-            node,
-            format!("shape=box, label=\"\", fillcolor=\"{fill}\""),
-        );
+        add_node(node, format!("shape=box, label=\"\", fillcolor=\"{fill}\""));
     }
     for arc in &drawing.arcs {
         let (ends, path) = drawing.directed(arc, arc.flow);

@@ -11,9 +11,12 @@ use crate::layout::{Canvas, Point, Rect, point, segments};
 /// A label keeps one of these distances from its node or arc, if it can.
 const NEAR: [f64; 2] = [1.5, 8.0];
 /// The picture is enlarged at most this often.
-const ENLARGEMENTS: usize = 8;
+const ENLARGEMENTS: usize = 10;
 /// One enlargement is worth it if it clears this share of the labels.
-const WORTH: f64 = 0.05;
+const WORTH: f64 = 0.04;
+
+/// An arrowhead has this length and width.
+const HEAD: Point = point(9.0, 8.0);
 
 /// The positions and the bends that the picture came with.
 struct Original(Vec<Point>, Vec<Vec<Point>>);
@@ -29,7 +32,7 @@ impl Picture<'_> {
         // An editor's picture keeps its shape. Any other grows mostly in width, as names need.
         let (first, growth) = match self.is_drawn {
             true => (least_scale(&original.0), point(1.15, 1.15)),
-            false => (0.5, point(1.15, 1.09)),
+            false => (0.5, point(1.15, 1.11)),
         };
         let grown = |scale: &Point| Some(point(scale.x * growth.x, scale.y * growth.y));
         let scales = std::iter::successors(Some(point(first, first)), grown);
@@ -62,7 +65,7 @@ fn least_scale(points: &[Point]) -> f64 {
     (distances.get(points.len() / 2)).map_or(1.0, |median| (50.0 / median).max(1.0))
 }
 
-/// Draws the picture at one scale. Returns the share of the labels that find no clear spot nearby.
+/// Draws the picture at one scale. Returns the share of the labels that find no clear spot nearby, by weight.
 fn trouble_at(scale: Point, drawing: &mut Drawing, original: &Original) -> f64 {
     let scaled = |at: &Point| point(at.x * scale.x, at.y * scale.y).rounded();
     for (node, at) in drawing.nodes.iter_mut().zip(&original.0) {
@@ -79,17 +82,22 @@ fn trouble_at(scale: Point, drawing: &mut Drawing, original: &Original) -> f64 {
         nodes[..*index].iter().any(|it| body(it).overlaps(own))
     };
     // Nodes that touch are far worse than an arc that must go round a name.
-    let (mut troubled, mut count) = (5 * (0..nodes.len()).filter(touches).count(), 0);
+    let mut troubled = 5.0 * (0..nodes.len()).filter(touches).count() as f64;
+    let mut count = 0;
     for (owner, label) in labels(drawing) {
         let size = room(label).size();
         let near = NEAR.iter().flat_map(|&gap| owner.beside(size, gap));
         let near: Vec<Point> = near.collect();
         let is_clear = |&at: &Point| canvas.is_clear(Rect::around(at, size));
-        troubled += usize::from(!near.iter().any(is_clear));
+        if !near.iter().any(is_clear) {
+            // A large label that has to move ends up far away, and nothing goes round that of an arc.
+            let weight = if let Owner::Arc(_) = owner { 2.0 } else { 1.0 };
+            troubled += weight * (size.x * size.y / 1000.0).max(1.0);
+        }
         label.at = canvas.place(size, &near).1;
         count += 1;
     }
-    troubled as f64 / f64::from(count.max(1))
+    troubled / f64::from(count.max(1))
 }
 
 /// Leads each arc around the boxes on `canvas`, and adds it there.
@@ -106,16 +114,28 @@ fn route(drawing: &mut Drawing, canvas: &mut Canvas) {
         arc.bends.dedup();
         let is_outside = |&at: &Point| !ends.iter().any(|it| body(it).overlaps(spot(at)));
         arc.bends.retain(is_outside);
-        canvas.add_path(&[&[ends[0].at], &arc.bends[..], &[ends[1].at]].concat());
+    }
+    add_arcs(drawing, canvas);
+}
+
+/// Adds each arc to `canvas`, with a line across the base of each of its heads.
+fn add_arcs(drawing: &Drawing, canvas: &mut Canvas) {
+    for arc in &drawing.arcs {
+        let ([source, target], path) = drawing.directed(arc, arc.flow);
+        let heads = [(target, path[path.len() - 2]), (source, path[1])];
+        for &(node, from) in &heads[..1 + usize::from(arc.flow == Flow::Both)] {
+            let out = (from - node.at).unit();
+            let base = node.border(from) + out * HEAD.x;
+            canvas.add_path(&[-0.5, 0.5].map(|side| base + out.normal() * (side * HEAD.y)));
+        }
+        canvas.add_path(&path);
     }
 }
 
 /// Moves each label that is still in the way to the nearest clear spot. Returns the box around all.
 fn clear_labels(drawing: &mut Drawing) -> Rect {
     let mut canvas = with_nodes(drawing);
-    for arc in &drawing.arcs {
-        canvas.add_path(&drawing.directed(arc, Flow::Give).1);
-    }
+    add_arcs(drawing, &mut canvas);
     let mut homeless = labels(drawing);
     // An arc may have moved, so its label is always placed anew.
     homeless.retain(|(owner, label)| {
@@ -148,7 +168,7 @@ fn body(node: &Node) -> Rect {
     Rect::around(node.at, node.size)
 }
 
-/// Returns the box of a label, with a margin that also keeps arrowheads off it.
+/// Returns the box of a label, with a margin.
 fn room(label: &Label) -> Rect {
     Rect::around(label.at, text_size(&label.text) + point(4.0, 2.0))
 }

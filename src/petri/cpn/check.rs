@@ -27,13 +27,19 @@ impl CpnNet {
     }
 
     /// Also returns the [unrolled](Firing::unrolled) net of the run to a deadlock.
-    pub(crate) fn analyse_and_unroll(&self, questions: Questions, context: &Context) -> Result<(Analysis, PtNet)> {
+    pub(crate) fn analyse_and_unroll(
+        &self,
+        questions: Questions,
+        context: &Context,
+    ) -> Result<(Analysis, PtNet)> {
         if questions.workflow {
             return Err(Self::unsuited("the question of soundness").in_file(&self.file));
         }
         let Search { space, unbounded } = self.search(false, context)?;
         let deadlock = space.nearest_deadlock().map(|it| sequence(&space, it));
-        let run = space.nearest_deadlock().map(|it| space.exploration.trace(it));
+        let run = space
+            .nearest_deadlock()
+            .map(|it| space.exploration.trace(it));
         let unrolled = space.rules.unrolled(&run.unwrap_or_default());
         if let Some(proof) = unbounded {
             let unbounded = Some(Unbounded { deadlock, ..proof });

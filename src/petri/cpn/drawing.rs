@@ -58,8 +58,13 @@ pub(super) fn add_transition(
             continue;
         };
         let apart = |a: Position, b: Position| (a.x - b.x).abs() + (a.y - b.y).abs();
-        let leaves = apart(own, first) + apart(last, other) <= apart(own, last) + apart(first, other);
-        let kind = if kinds.len() > 1 { ArcKind::Read } else { kinds[0] };
+        let leaves =
+            apart(own, first) + apart(last, other) <= apart(own, last) + apart(first, other);
+        let kind = if kinds.len() > 1 {
+            ArcKind::Read
+        } else {
+            kinds[0]
+        };
         if leaves != (kind == ArcKind::Output) {
             bends.reverse();
         }
@@ -98,7 +103,8 @@ impl Firing<'_> {
             *ids.entry((place, colour)).or_insert_with(|| {
                 let own = &self.net.places[place];
                 let value = tables.colours.get(colour)[0];
-                let text = (self.net.program).text(own.colours, value, Quotes::Double, &tables.heap);
+                let text =
+                    (self.net.program).text(own.colours, value, Quotes::Double, &tables.heap);
                 net.places.push(Place {
                     name: match text.as_str() {
                         "()" => own.name.clone(),
@@ -118,7 +124,8 @@ impl Firing<'_> {
         }
         for (event, name) in run.iter().zip(names) {
             let event = &tables.events[event.index()];
-            let (transition, mut links) = (&self.net.transitions[event.transition as usize], Vec::new());
+            let (transition, mut links) =
+                (&self.net.transitions[event.transition as usize], Vec::new());
             let is_reset = |place: usize| transition.resets.contains(&place);
             let changes = event.changes.map_or(&[][..], |row| tables.changes.get(row));
             for &(index, colour, change) in changes.iter().filter(|it| !is_reset(it.0 as usize)) {
@@ -130,7 +137,8 @@ impl Firing<'_> {
                 });
             }
             if !transition.resets.is_empty() {
-                let emptied = (0..net.places.len()).filter(|&it| is_reset(net.places[it].origin.index()));
+                let emptied =
+                    (0..net.places.len()).filter(|&it| is_reset(net.places[it].origin.index()));
                 links.extend(emptied.map(|place| Link {
                     place: PlaceId::new(place),
                     resets: true,

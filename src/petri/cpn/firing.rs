@@ -119,7 +119,12 @@ impl<'n> Firing<'n> {
             initial.push(multiset.unwrap_or(EMPTY).into());
         }
         let (packing, tables) = (tables.packing(), Mutex::new(tables));
-        Ok(Self { net, packing, initial, tables })
+        Ok(Self {
+            net,
+            packing,
+            initial,
+            tables,
+        })
     }
 
     pub(super) fn tables(&self) -> MutexGuard<'_, Tables> {

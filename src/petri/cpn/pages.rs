@@ -93,7 +93,9 @@ pub(super) fn join<'e>(
     (places.iter_mut().zip(names(&heads))).for_each(|(place, name)| place.name = name);
 
     // Each page has positions of its own, which mean nothing once several pages are joined.
-    let position = |node| drawing::position(node).filter(|_| instances.len() == 1);
+    let mut owners = heads.iter().chain(&transitions).map(|it| it.0);
+    let is_one_page = (owners.next()).is_none_or(|first| owners.all(|it| std::ptr::eq(it, first)));
+    let position = |node| drawing::position(node).filter(|_| is_one_page);
     let mut outline = Outline::default();
     for (place, &(_, head)) in places.iter().zip(&heads) {
         outline.net.places.push(model::Place {

@@ -41,7 +41,9 @@ impl CpnNet {
         }
         let firing = Firing::new(self)?;
         let mut packed = vec![0; firing.packing.words];
-        firing.packing.pack(firing.initial.iter().copied(), &mut packed);
+        firing
+            .packing
+            .pack(firing.initial.iter().copied(), &mut packed);
         Ok(Exploration::new(&packed, context).finish(firing))
     }
 

@@ -52,7 +52,8 @@ impl<'a> Rules<'a> {
         };
         ids.sort_unstable();
         ids.dedup();
-        let circle = |place: &model::Place| part.place_indices.get(&PlaceId(place.origin.0)).copied();
+        let circle =
+            |place: &model::Place| part.place_indices.get(&PlaceId(place.origin.0)).copied();
         // A place matters if a transition touches it, or if its tokens are seen.
         let seen = (0..net.places.len()).map(PlaceId::new);
         let seen = seen.filter(|&id| net.place(id).initial > 0 && circle(net.place(id)).is_some());
@@ -60,7 +61,8 @@ impl<'a> Rules<'a> {
         let mut places: Vec<PlaceId> = touched.map(|link| link.place).chain(seen).collect();
         places.sort_unstable();
         places.dedup();
-        let boxes: HashMap<TransitionId, usize> = part.transitions.iter().copied().zip(0..).collect();
+        let boxes: HashMap<TransitionId, usize> =
+            part.transitions.iter().copied().zip(0..).collect();
         let link = |link: &model::Link| {
             let (least, most) = net.enabling(link).into_inner();
             Link(
@@ -85,7 +87,10 @@ impl<'a> Rules<'a> {
         };
         Self {
             playable,
-            transitions: ids.iter().map(|&id| transition(net.transition(id))).collect(),
+            transitions: ids
+                .iter()
+                .map(|&id| transition(net.transition(id)))
+                .collect(),
             places: places.iter().map(|&id| place(net.place(id))).collect(),
             ids,
         }

@@ -7,7 +7,7 @@ use super::part::Part;
 use crate::base::words::{one_line, short_line};
 use crate::export::{self, Drawing, Flow, Inscription, LINE, Label, Picture, text_size};
 use crate::layout::text::caption;
-use crate::layout::{Point, Rect, point};
+use crate::layout::{Point, Rect, point, segments};
 use crate::petri::PlaceId;
 use crate::report::pixels::{ARROW, Pixel, arrowhead, pixel};
 
@@ -36,8 +36,6 @@ struct Node {
     name: String,
     at: Pixel,
     label: Text,
-    /// A label that had to move away is tied to its node by a line to this point.
-    leader: Option<Pixel>,
     is_invisible: bool,
     tokens: u64,
     /// A coloured place has a line of so many letters for its colours, which start as this text.
@@ -51,6 +49,8 @@ struct Text {
     anchor: &'static str,
     lines: Vec<String>,
     is_above: bool,
+    /// A label that had to move away is tied to its node or arc by this line.
+    leader: Option<[Pixel; 2]>,
 }
 
 #[derive(Serialize)]
@@ -77,8 +77,15 @@ impl<'a> Diagram<'a> {
         let (net, starts) = (part.net(&game.outline.net), starts(game, part));
         let mut picture = Picture::new(&net);
         picture.join_inscribed(|transition, place, kind| {
-            let arc = (part.transitions[transition.index()], part.places[place.index()], kind);
-            game.outline.inscriptions.get(&arc).map(|text| wrapped(text, 24))
+            let arc = (
+                part.transitions[transition.index()],
+                part.places[place.index()],
+                kind,
+            );
+            game.outline
+                .inscriptions
+                .get(&arc)
+                .map(|text| wrapped(text, 24))
         });
         let of_places = net.places.iter().zip(&starts).map(|(place, start)| {
             let capacity = place.capacity.map(|it| format!("capacity {it}"));
@@ -86,13 +93,25 @@ impl<'a> Diagram<'a> {
             let room = (start.letters > 0).then(|| "0".repeat(start.letters));
             (&place.name, [capacity, room])
         });
-        let of_transitions = net.transitions.iter().zip(&part.transitions).map(|(it, id)| {
-            let priority = (it.priority > 0).then(|| format!("priority {}", it.priority));
-            (&it.name, [game.outline.guards.get(id).map(|it| wrapped(it, 24)), priority])
-        });
+        let of_transitions = net
+            .transitions
+            .iter()
+            .zip(&part.transitions)
+            .map(|(it, id)| {
+                let priority = (it.priority > 0).then(|| format!("priority {}", it.priority));
+                (
+                    &it.name,
+                    [
+                        game.outline.guards.get(id).map(|it| wrapped(it, 24)),
+                        priority,
+                    ],
+                )
+            });
         let mut names = Vec::new();
         for (node, (name, remarks)) in picture.drawing.ids().zip(of_places.chain(of_transitions)) {
-            let lines = [wrapped(name, 14)].into_iter().chain(remarks.into_iter().flatten());
+            let lines = [wrapped(name, 14)]
+                .into_iter()
+                .chain(remarks.into_iter().flatten());
             (picture.drawing).inscribe(node, Inscription::Name, Vec::from_iter(lines).join("\n"));
             names.push(name);
         }
@@ -120,7 +139,9 @@ impl<'a> Diagram<'a> {
             size_with_note: pixel(bounds.union(Rect::holding([below])).size()),
             note: note.lines().collect(),
             only_replays: game.only_replays,
-            arcs: (drawing.arcs.iter()).map(|it| arc(drawing, it, places.len())).collect(),
+            arcs: (drawing.arcs.iter())
+                .map(|it| arc(drawing, it, places.len()))
+                .collect(),
             places,
             transitions,
         }
@@ -167,24 +188,31 @@ fn wrapped(text: &str, width: usize) -> String {
 }
 
 fn node((node, name): (&export::Node, &String)) -> Node {
-    /// A label that is farther than this from the centre of its node could be taken for another's.
-    const FAR: f64 = 38.0;
     let (_, label) = &node.labels[0];
-    let Rect { min, max } = Rect::around(label.at, text_size(&label.text));
-    let nearest = point(node.at.x.clamp(min.x, max.x), node.at.y.clamp(min.y, max.y));
     Node {
         name: one_line(name),
         at: pixel(node.at),
-        label: text(label, node.at),
-        leader: ((nearest - node.at).length() > FAR).then(|| pixel(nearest)),
+        label: text(label, node.border(label.at)),
         is_invisible: false,
         tokens: 0,
         colours: None,
     }
 }
 
+/// Returns the point of a label's box that is nearest to `at`.
+fn nearest(label: &Label, at: Point) -> Point {
+    let Rect { min, max } = Rect::around(label.at, text_size(&label.text));
+    point(at.x.clamp(min.x, max.x), at.y.clamp(min.y, max.y))
+}
+
+fn distance(label: &Label, at: Point) -> f64 {
+    (nearest(label, at) - at).length()
+}
+
 /// A text is narrower than its box, so it keeps to the side of the box that faces its `owner`.
 fn text(label: &Label, owner: Point) -> Text {
+    /// A label that is farther than this from its owner could be taken for another's.
+    const FAR: f64 = 20.0;
     let Rect { min, max } = Rect::around(label.at, text_size(&label.text));
     let (anchor, x) = match (label.at.x - owner.x) / (max.x - min.x).max(1.0) {
         share if share > 0.2 => ("start", min.x),
@@ -196,6 +224,7 @@ fn text(label: &Label, owner: Point) -> Text {
         anchor,
         lines: label.text.lines().map(str::to_owned).collect(),
         is_above: max.y < owner.y,
+        leader: (distance(label, owner) > FAR).then(|| [owner, nearest(label, owner)].map(pixel)),
     }
 }
 
@@ -212,16 +241,30 @@ fn arc(drawing: &Drawing, arc: &export::Arc, places: usize) -> Arc {
         Flow::Give => ("give", vec![head(tip, ahead)]),
         Flow::Both => ("read", vec![head(tip, ahead), head(tail, back)]),
         Flow::Inhibit => ("inhibit", Vec::new()),
-        Flow::Reset => ("reset", vec![head(tip, ahead), head(tip - ahead * (ARROW - 2.0), ahead)]),
+        Flow::Reset => (
+            "reset",
+            vec![head(tip, ahead), head(tip - ahead * (ARROW - 2.0), ahead)],
+        ),
     };
-    let middle = Rect::holding(path.iter().copied()).centre();
+    let inscription = |label: &Label| {
+        let along =
+            |[from, to]: [Point; 2]| (1..16).map(move |it| from.towards(to, f64::from(it) / 16.0));
+        let closer = |a: &Point, b: &Point| distance(label, *a).total_cmp(&distance(label, *b));
+        text(
+            label,
+            segments(&path)
+                .flat_map(along)
+                .min_by(closer)
+                .unwrap_or(tip),
+        )
+    };
     Arc {
         place: arc.place.index(),
         transition: arc.transition.index() - places,
         kind,
         heads,
         ring: (arc.flow == Flow::Inhibit).then(|| pixel(tip - ahead * (RING + 1.0))),
-        label: arc.label.as_ref().map(|label| text(label, middle)),
+        label: arc.label.as_ref().map(inscription),
         path: path.into_iter().map(pixel).collect(),
     }
 }

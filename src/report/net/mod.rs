@@ -53,7 +53,9 @@ impl<'m> Game<'m> {
                 name,
                 outline: Cow::Borrowed(net.outline()),
                 net: unrolled.map_or_else(at_start, |it| Ok(Cow::Borrowed(it)))?,
-                only_replays: Some("The page replays runs of a CPN Tools net, but cannot fire other transitions."),
+                only_replays: Some(
+                    "The page replays runs of a CPN Tools net, but cannot fire other transitions.",
+                ),
             });
         }
         let net = model.petri_net()?.model();
@@ -63,7 +65,8 @@ impl<'m> Game<'m> {
             name,
             outline: Cow::Owned(Outline::of(net)),
             net: Cow::Borrowed(net),
-            only_replays: is_huge.then_some("The net is too large for its transitions to be fired by hand."),
+            only_replays: is_huge
+                .then_some("The net is too large for its transitions to be fired by hand."),
         })
     }
 
@@ -75,7 +78,11 @@ impl<'m> Game<'m> {
         let rules = Rules::of(self, &part, &run);
         let describe = |step: StepId| {
             let id = TransitionId(step.0);
-            (rules.index(id), None, one_line(&self.net.transition(id).name))
+            (
+                rules.index(id),
+                None,
+                one_line(&self.net.transition(id).name),
+            )
         };
         let subject = Subject {
             kind: "net",
@@ -98,6 +105,10 @@ impl<'m> Game<'m> {
         let origin = &self.outline.net.places[place.origin.index()];
         let bracketed = place.name.strip_prefix(&origin.name)?;
         let colour = bracketed.strip_prefix('(')?.strip_suffix(')')?;
-        Some(if colour.contains(", ") { bracketed } else { colour })
+        Some(if colour.contains(", ") {
+            bracketed
+        } else {
+            colour
+        })
     }
 }

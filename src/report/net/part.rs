@@ -32,12 +32,18 @@ impl Part {
             return part;
         }
         let initial = net.initial();
-        let enabled = (net.transition_ids()).filter(|&id| net.enables(&initial, net.transition(id)));
+        let enabled =
+            (net.transition_ids()).filter(|&id| net.enables(&initial, net.transition(id)));
         let origin = |id: TransitionId| TransitionId(net.transition(id).origin.0);
         let (mut wanted, which): (Vec<_>, _) = match (run, Vec::from_iter(enabled.map(origin))) {
-            ([], enabled) if enabled.is_empty() => (outline.transition_ids().collect(), "of the net"),
+            ([], enabled) if enabled.is_empty() => {
+                (outline.transition_ids().collect(), "of the net")
+            }
             ([], enabled) => (enabled, "whose tokens are there at the start"),
-            _ => (run.iter().copied().map(origin).collect(), "that the run fires"),
+            _ => (
+                run.iter().copied().map(origin).collect(),
+                "that the run fires",
+            ),
         };
         let mut seen = HashSet::new();
         wanted.retain(|&id| seen.insert(id));
@@ -62,7 +68,9 @@ impl Part {
         let mut links = 0;
         for &id in wanted {
             let own = &outline.transition(id).links;
-            let new = own.iter().filter(|it| !self.place_indices.contains_key(&it.place));
+            let new = own
+                .iter()
+                .filter(|it| !self.place_indices.contains_key(&it.place));
             let nodes = self.places.len() + self.transitions.len() + 1 + new.count();
             if nodes <= MOST_NODES && links + own.len() <= MOST_LINKS {
                 links += own.len();

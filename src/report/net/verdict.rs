@@ -8,7 +8,11 @@ pub(in crate::report) fn findings(analysis: &Analysis) -> Findings {
     let (steps, mut sentences) = (analysis.steps.clone(), Vec::new());
     let length = counted(steps.len(), "step");
     let growing = (analysis.unbounded.as_ref()).map(|it| one_line(&listed(shortened(&it.places))));
-    sentences.extend(growing.iter().map(|it| format!("Tokens can pile up without limit in {it}.")));
+    sentences.extend(
+        growing
+            .iter()
+            .map(|it| format!("Tokens can pile up without limit in {it}.")),
+    );
     let (headline, replay) = match (analysis.run(), &analysis.unbounded) {
         (Some(run), _) => {
             sentences.push(match steps.len() {
@@ -29,7 +33,8 @@ pub(in crate::report) fn findings(analysis: &Analysis) -> Findings {
             let replay = (!steps.is_empty()).then(|| Replay {
                 title: format!("A run that piles up tokens, of {length}"),
                 cycle_start: Some(proof.prefix.len()),
-                ending: "These steps can be repeated for ever, and add tokens each time.".to_owned(),
+                ending: "These steps can be repeated for ever, and add tokens each time."
+                    .to_owned(),
                 steps,
                 ..Replay::default()
             });
@@ -56,7 +61,10 @@ pub(in crate::report) fn findings(analysis: &Analysis) -> Findings {
         headline: headline.to_owned(),
         explanation: sentences.join(" "),
         formulas: Vec::new(),
-        counts: counts.flat_map(|it| [&it.states, &it.transitions, &it.deadlocks]).cloned().collect(),
+        counts: counts
+            .flat_map(|it| [&it.states, &it.transitions, &it.deadlocks])
+            .cloned()
+            .collect(),
         replay,
     }
 }

@@ -73,12 +73,13 @@ export function zoom(factor) {
 
 /** Copies the diagram as it is now into strips, each of which is still legible at the width of a sheet. */
 export function cutIntoStrips() {
-  const [widest, overlap] = [Math.max(1400, height), 80];
+  const [widest, overlap] = [Math.max(1200, 1.5 * height), 80];
   const count = Math.ceil(width / widest);
   const length = (width + overlap * (count - 1)) / count;
   for (let index = 0; index < count; index++) {
     const strip = one("#strips").appendChild(/** @type {HTMLElement} */ (diagram.cloneNode(true)));
     strip.setAttribute("viewBox", [left + index * (length - overlap), top, length, height].join(" "));
+    strip.setAttribute("width", String(length));
     strip.style.cssText = `width: min(100%, ${length}px, 190mm * ${length / height})`;
   }
 }

@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::diagram::{Diagram, Footprint, Line};
-use crate::report::findings::Replay;
 use super::outside::{self, Gate};
-use crate::report::pixels::Pixel;
 use crate::net::{self, Endpoint, Net, Token, TrainId};
+use crate::report::findings::Replay;
+use crate::report::pixels::Pixel;
 
 #[derive(Serialize)]
 pub(super) struct Yard<'a> {
@@ -151,9 +151,6 @@ fn train<'a>(net: &'a Net, diagram: &'a Diagram, id: TrainId) -> Train<'a> {
         colour: &badge.colour,
         cyclic: train.cyclic,
         start: train.start,
-        positions: net
-            .tokens_of(id)
-            .map(position)
-            .collect(),
+        positions: net.tokens_of(id).map(position).collect(),
     }
 }

@@ -5,12 +5,12 @@ use serde::Serialize;
 
 use super::appearance::{Appearance, appearances};
 use super::outside::{Gate, Outside};
-use crate::report::pixels::{ARROW, BADGE, FONT, Pixel, arrowhead, pixel};
 use super::stops::{self, Stop};
 use crate::base::words::one_line;
 use crate::layout::text::{caption, width};
 use crate::layout::{Canvas, Layout, Overlay, Point, ROOM, Rect, point, spots};
 use crate::net::{Marking, Net, Token, TrainId};
+use crate::report::pixels::{ARROW, BADGE, FONT, Pixel, arrowhead, pixel};
 
 /// Columns are at least this far apart.
 const PITCH: f64 = 72.0;

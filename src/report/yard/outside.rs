@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use petgraph::Incoming;
 use serde::Serialize;
 
-use crate::report::pixels::{ARROW, Pixel, arrowhead, pixel};
 use super::stops::{Shape, grid};
 use crate::graph::BreadthFirst;
 use crate::layout::{Canvas, Layout, Point, anchors, point};
 use crate::net::{Net, Token, Train, TrainId};
+use crate::report::pixels::{ARROW, Pixel, arrowhead, pixel};
 
 /// The line from a stop to the outside is about this long.
 const REACH: f64 = 34.0;

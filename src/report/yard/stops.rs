@@ -5,11 +5,11 @@
 use hashbrown::HashSet;
 use serde::Serialize;
 
-use crate::report::pixels::{BADGE, FONT, Pixel, pixel};
 use crate::base::words::one_line;
 use crate::layout::text::{caption, width};
 use crate::layout::{Canvas, Overlay, Point, point};
 use crate::net::{Marking, Net, Token};
+use crate::report::pixels::{BADGE, FONT, Pixel, pixel};
 
 /// Berths stand this far apart.
 const GAP: f64 = 2.0;

@@ -37,6 +37,8 @@ function standingOf(box) {
   if (ways) return ways === 1 ? "can fire" : `can fire in ${ways.toLocaleString("en")} ways`;
   const links = obstacles(box);
   if (!links || links.some(([, least, most]) => least > (most ?? least))) return "can never fire";
+  const lacksOneEach = links.length > 1 && links.every(([place, least]) => least === 1 && !marking[place]);
+  if (lacksOneEach) return `waits for tokens on ${listed(firstFew(links.map(([place]) => net.places[place].name)))}`;
   if (links.length) return `waits for ${listed(firstFew(links.map(wish)))}`;
   return `gives way to ${listed(firstFew([...free].map((transition) => net.transitions[transition].name)))}, of a higher priority`;
 }
