@@ -56,7 +56,7 @@ pub(crate) struct PtNet {
     /// states of one process in a nested-unit net (NUPN), or the places of one colour. The groups
     /// only suggest an order of variables, so wrong ones cannot change a result.
     pub(crate) groupings: Vec<Vec<Vec<PlaceId>>>,
-    /// An arc bends at these points, which run from its source to its target.
+    /// An arc bends at these points, which run from one of its ends to the other.
     pub(crate) bends: HashMap<(TransitionId, PlaceId, ArcKind), Vec<Position>>,
     /// This is how a coloured net was drawn, which its expansion no longer tells.
     pub(crate) outline: Option<Box<Outline>>,

@@ -86,7 +86,7 @@ test("a run of a net of CPN Tools is replayed with its colours, from check and f
 });
 
 test("a lasso comes back to the marking where its cycle starts", async () => {
-  await verify([TABLE, "--ltl", "F tokens(half) = 3"]);
+  await verify([TABLE, "--ltl", "F tokens(half) >= 3"]);
   const steps = await count("#trace li");
   const stem = steps - (await count("#trace .repeats"));
   assert.ok(stem < steps);

@@ -13,7 +13,7 @@ const NEAR: [f64; 2] = [1.5, 8.0];
 /// The picture is enlarged at most this often.
 const ENLARGEMENTS: usize = 10;
 /// One enlargement is worth it if it clears this share of the labels.
-const WORTH: f64 = 0.04;
+const WORTH: f64 = 0.07;
 
 /// An arrowhead has this length and width.
 const HEAD: Point = point(9.0, 8.0);
@@ -92,7 +92,7 @@ fn trouble_at(scale: Point, drawing: &mut Drawing, original: &Original) -> f64 {
         if !near.iter().any(is_clear) {
             // A large label that has to move ends up far away, and nothing goes round that of an arc.
             let weight = if let Owner::Arc(_) = owner { 2.0 } else { 1.0 };
-            troubled += weight * (size.x * size.y / 1000.0).max(1.0);
+            troubled += weight * (size.x * size.y / 1000.0).sqrt().max(1.0);
         }
         label.at = canvas.place(size, &near).1;
         count += 1;

@@ -127,7 +127,12 @@ impl<'m> Picture<'m> {
                     .iter()
                     .all(|&node| (bend - node).length() > NODE_SIZE.x)
             });
-            if flow != Flow::Give {
+            // Editors differ in the end from which they list the bends, so the shorter way decides.
+            let way =
+                |first: &Point, last: &Point| (*first - start).length() + (*last - end).length();
+            if let [first, .., last] = &bends[..]
+                && way(last, first) < way(first, last)
+            {
                 bends.reverse();
             }
             let offset = (2 * index + 1) as f64 - count as f64;

@@ -47,28 +47,15 @@ pub(super) fn add_transition(
             link.add(kind, 1);
             (text.iter()).for_each(|it| outline.inscribe((id, place, kind), it.text));
         }
-        // Editors differ in the end from which they list the bends, so the nearer end decides.
-        let mut bends = Vec::from_iter(arc.element.all("bendpoint").filter_map(position));
-        let (Some(own), Some(other), Some(&first), Some(&last)) = (
-            at,
-            outline.net.place(place).position,
-            bends.first(),
-            bends.last(),
-        ) else {
-            continue;
-        };
-        let apart = |a: Position, b: Position| (a.x - b.x).abs() + (a.y - b.y).abs();
-        let leaves =
-            apart(own, first) + apart(last, other) <= apart(own, last) + apart(first, other);
-        let kind = if kinds.len() > 1 {
-            ArcKind::Read
-        } else {
-            kinds[0]
-        };
-        if leaves != (kind == ArcKind::Output) {
-            bends.reverse();
+        let bends = Vec::from_iter(arc.element.all("bendpoint").filter_map(position));
+        if !bends.is_empty() {
+            let kind = if let [only] = *kinds {
+                only
+            } else {
+                ArcKind::Read
+            };
+            outline.net.bends.insert((id, place, kind), bends);
         }
-        outline.net.bends.insert((id, place, kind), bends);
     }
     let guard = inscription(node, "cond").map(|it| (id, it.text.to_owned()));
     outline.guards.extend(guard);

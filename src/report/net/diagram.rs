@@ -109,7 +109,7 @@ impl<'a> Diagram<'a> {
             });
         let mut names = Vec::new();
         for (node, (name, remarks)) in picture.drawing.ids().zip(of_places.chain(of_transitions)) {
-            let lines = [wrapped(name, 14)]
+            let lines = [wrapped(name, 16)]
                 .into_iter()
                 .chain(remarks.into_iter().flatten());
             (picture.drawing).inscribe(node, Inscription::Name, Vec::from_iter(lines).join("\n"));
@@ -168,14 +168,15 @@ fn starts(game: &Game<'_>, part: &Part) -> Vec<Start> {
     starts
 }
 
-/// Breaks `text` at blanks into a few lines of about `width` letters.
+/// Breaks `text` at blanks and underscores into a few lines of about `width` letters.
 fn wrapped(text: &str, width: usize) -> String {
     const MOST_LINES: usize = 4;
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace().map(caption) {
+    for word in one_line(text).split_inclusive([' ', '_']).map(caption) {
         match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < width => {
-                *line += &format!(" {word}");
+            Some(line) if word == " " && line.ends_with(' ') => {}
+            Some(line) if line.chars().count() + word.trim_end().chars().count() <= width => {
+                *line += &word;
             }
             _ => lines.push(word),
         }
@@ -184,7 +185,7 @@ fn wrapped(text: &str, width: usize) -> String {
         lines.truncate(MOST_LINES);
         lines[MOST_LINES - 1] += " …";
     }
-    lines.join("\n")
+    Vec::from_iter(lines.iter().map(|line| line.trim())).join("\n")
 }
 
 fn node((node, name): (&export::Node, &String)) -> Node {
