@@ -37,8 +37,8 @@ pub(super) fn text(model: &PtNet, title: &str) -> String {
 // An inhibitor arc ends in a ring, a reset arc in two heads, and a read arc has a head at each end.
 digraph net_{title} {{
   graph [layout=nop2, splines=line, outputorder=edgesfirst, pad=0.2];
-  node [fontname=Helvetica, fontsize=10, fixedsize=shape, width={size:.2}, height={size:.2}, style=filled, fillcolor=white];
-  edge [fontname=Helvetica, fontsize=10, arrowsize=0.7];
+  node [fontname=Helvetica, fontsize=12, fixedsize=shape, width={size:.2}, height={size:.2}, style=filled, fillcolor=white];
+  edge [fontname=Helvetica, fontsize=12, arrowsize=0.7];
 "
     );
     let mut add_node = |node: &Node, look: String| {

@@ -32,7 +32,7 @@ impl Picture<'_> {
         // An editor's picture keeps its shape. Any other grows mostly in width, as names need.
         let (first, growth) = match self.is_drawn {
             true => (least_scale(&original.0), point(1.15, 1.15)),
-            false => (0.5, point(1.15, 1.11)),
+            false => (0.58, point(1.15, 1.11)),
         };
         let grown = |scale: &Point| Some(point(scale.x * growth.x, scale.y * growth.y));
         let scales = std::iter::successors(Some(point(first, first)), grown);
