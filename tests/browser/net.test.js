@@ -131,23 +131,24 @@ test("in the browser's own font, no arc touches a label, and a phone never scrol
   }
 });
 
-const walks = [BAKERY, TABLE, UZAM];
+// With three loaves sold, the priority counts from the first step.
+const walks = [[BAKERY], [BAKERY, "--mark", "sold=3"], [TABLE], [UZAM]];
 // `cargo test` puts the files of several editors, and random nets with every kind of arc, in this folder.
 const folder = process.env.YARDNET_NETS;
-if (folder) for (const name of readdirSync(folder)) walks.push(join(folder, name));
+if (folder) for (const name of readdirSync(folder)) walks.push([join(folder, name)]);
 
 /** For each state of a net's LTS, gives the states that its transitions lead to. */
-function unfolded(/** @type {string} */ net) {
+function unfolded(/** @type {string[]} */ net) {
   /** @type {number[][]} */
   const states = [];
-  for (const [, source, target] of yardnet(["unfold", net, "-o", "-"]).matchAll(/^\((\d+),.*, ?(\d+)\)$/gm)) (states[Number(source)] ??= []).push(Number(target));
+  for (const [, source, target] of yardnet(["unfold", ...net, "-o", "-"]).matchAll(/^\((\d+),.*, ?(\d+)\)$/gm)) (states[Number(source)] ??= []).push(Number(target));
   return states;
 }
 
 for (const net of walks) {
-  test(`on a random walk the page allows just the steps of the LTS: ${net}`, async () => {
+  test(`on a random walk the page allows just the steps of the LTS: ${net.join(" ")}`, async () => {
     const lts = unfolded(net);
-    await report([net]);
+    await report(net);
     const below = seeded();
     // The LTS lists the steps of a state in the order of the transitions, and so does the page.
     let run = [0];
