@@ -20,6 +20,8 @@ const CACHE_BYTES: u64 = 32 << 20;
 pub(super) struct Firing<'n> {
     pub(super) net: &'n CpnNet,
     pub(super) packing: Packing,
+    /// This is the initial marking, as the number of the multiset on each place.
+    pub(super) initial: Vec<u64>,
     /// Numbers are given out in the order in which things are met. One thread does all the search, so
     /// that order is always the same. Afterwards others may list transitions, and then meet nothing new.
     tables: Mutex<Tables>,
@@ -44,8 +46,7 @@ pub(super) struct Scratch {
 }
 
 impl<'n> Firing<'n> {
-    /// Also returns the initial marking, as the number of the multiset on each place.
-    pub(super) fn new(net: &'n CpnNet) -> Result<(Self, Vec<u64>)> {
+    pub(super) fn new(net: &'n CpnNet) -> Result<Self> {
         let (mut tables, mut initial) = (Tables::default(), Vec::new());
         tables.heap = net.heap.clone();
         for (index, place) in net.places.iter().enumerate() {
@@ -68,14 +69,12 @@ impl<'n> Firing<'n> {
             initial.push(multiset.unwrap_or(EMPTY).into());
         }
         let (packing, tables) = (tables.packing(), Mutex::new(tables));
-        Ok((
-            Self {
-                net,
-                packing,
-                tables,
-            },
+        Ok(Self {
+            net,
+            packing,
             initial,
-        ))
+            tables,
+        })
     }
 
     pub(super) fn tables(&self) -> MutexGuard<'_, Tables> {
