@@ -9,7 +9,8 @@ mod stuck;
 mod verdict;
 
 use crate::base::{Context, ErrorKind, Result};
-use crate::explore::{self, Explorer, Goal, TransitionSystem, budgets, walk_to};
+use crate::explore::{self, Explorer, Goal, StepId, TransitionSystem, budgets, walk_to};
+use crate::graph::Run;
 use crate::net::{MoveId, Net};
 
 pub use audit::{Audit, ForbiddenState, SectionAudit, audit};
@@ -33,15 +34,18 @@ pub fn check(net: &Net, context: &Context) -> Result<Verdict> {
     let found = explore::findings(&mut Explorer::new(net), true, engines);
     let limit = match found {
         Ok(mut findings) => {
-            findings.run = (findings.run)
-                .or_else(|| walk_to(net, Goal::Doomed, budgets::quick_walks(net.size()), context));
+            let walked = || walk_into_trouble(net, quick_walks, context);
+            let in_steps = |run| Run::finite(run, false).map(|id: MoveId| StepId(id.0));
+            findings.run = findings.run.or_else(|| walked().map(in_steps));
             return Ok(Verdict::of_findings(net, findings, context));
         }
         Err(error) if error.kind() == ErrorKind::Limit => error,
         Err(error) => return Err(error),
     };
     let work = budgets::LAST_WALKS.min(context.max_memory() / 8);
-    let Some(run) = walk_to(net, Goal::Doomed, work, context) else {
+    let share =
+        |part: &Net| work * (part.moves().len() as u64 + 1) / (net.moves().len() as u64 + 1);
+    let Some(run) = walk_into_trouble(net, share, context) else {
         return Err(limit);
     };
     context.note(
@@ -51,11 +55,7 @@ pub fn check(net: &Net, context: &Context) -> Result<Verdict> {
             .clone()
             .then(", so the counts are missing"),
     );
-    Ok(Verdict::of_trouble(
-        net,
-        &run.map(|step| MoveId(step.0)).steps,
-        context,
-    ))
+    Ok(Verdict::of_trouble(net, &run, context))
 }
 
 /// Stops at the first proof of trouble, and gives a verdict with no [`counts`](Verdict::counts).
@@ -63,12 +63,25 @@ pub fn check(net: &Net, context: &Context) -> Result<Verdict> {
 /// It plays some guided runs, until one leaves trains stuck for good. If none does, it goes on as
 /// [`check`], so a yard that holds takes no less time.
 pub fn check_quick(net: &Net, context: &Context) -> Result<Verdict> {
-    match walk_to(net, Goal::Doomed, budgets::quick_walks(net.size()), context) {
-        Some(run) => Ok(Verdict::of_trouble(
-            net,
-            &run.map(|step| MoveId(step.0)).steps,
-            context,
-        )),
+    match walk_into_trouble(net, quick_walks, context) {
+        Some(run) => Ok(Verdict::of_trouble(net, &run, context)),
         None => check(net, context),
     }
+}
+
+fn quick_walks(part: &Net) -> u64 {
+    budgets::quick_walks(part.size())
+}
+
+/// Looks for a run to a doomed state, with this much `work` for each part. One doomed part dooms the
+/// yard, and each step of a walk looks at all its trains, so the parts are walked one at a time.
+fn walk_into_trouble(
+    net: &Net,
+    work: impl Fn(&Net) -> u64,
+    context: &Context,
+) -> Option<Vec<MoveId>> {
+    net.split().iter().find_map(|part| {
+        let run = walk_to(&*part.net, Goal::Doomed, work(&part.net), context)?;
+        Some(run.map(|step| part.moves[step.index()]).steps)
+    })
 }

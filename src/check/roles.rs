@@ -1,8 +1,12 @@
 //! Tells which trains and moves of a trace are needed for the trouble at its end.
 
 use crate::base::Context;
-use crate::net::{MoveId, Net, Place, Simulation, TrainId, hold_each_other};
-use crate::planner::lost_group;
+use crate::net::{MoveId, Net, Part, Place, Simulation, TrainId, hold_each_other, stuck_for_good};
+use crate::planner::{is_lost, lost_group};
+
+/// The planner may do this much work to tell whether a part is lost, and as much again for all its
+/// tries to leave out a train.
+const WORK: u64 = 400_000;
 
 /// What a move of a trace has to do with the trouble at its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,11 +24,26 @@ pub enum Role {
 /// Returns a few trains that are enough to cause the trouble in `end`, which is a doomed state.
 /// From where they stand, they would be doomed even if all other trains were taken out of the yard.
 pub(super) fn needed_trains(net: &Net, end: &Simulation<'_>, context: &Context) -> Vec<TrainId> {
-    /// Trying to leave out each train in turn takes cubic time. So in a yard with more trains than
-    /// this, the group is not made smaller.
+    let (parts, stuck) = (net.split(), stuck_for_good(net, end));
+    let is_to_blame = |part: &&Part<'_>| match stuck.first() {
+        Some(train) => part.trains.binary_search(train).is_ok(),
+        None => {
+            let group = Vec::from_iter(part.marking(end.marking()).tokens());
+            parts.len() > 1 && is_lost(&part.net, &group, WORK, &context.silent()).unwrap_or(false)
+        }
+    };
+    let Some(part) = parts.iter().find(is_to_blame) else {
+        return fewest_trains(net, end, context);
+    };
+    let end = Simulation::at(&part.net, part.marking(end.marking()));
+    let needed = fewest_trains(&part.net, &end, context).into_iter();
+    needed.map(|train| part.trains[train.index()]).collect()
+}
+
+/// Does what [`needed_trains`] does, by trying to leave out one train after another.
+fn fewest_trains(net: &Net, end: &Simulation<'_>, context: &Context) -> Vec<TrainId> {
+    /// That takes cubic time. So in a part with more trains than this, the group is not made smaller.
     const MOST_TRAINS: usize = 400;
-    /// The planner may do this much work for all its tries together.
-    const WORK: u64 = 400_000;
     let is_stuck = |trains: &[TrainId]| {
         trains
             .iter()
@@ -66,13 +85,9 @@ pub(super) fn needed_trains(net: &Net, end: &Simulation<'_>, context: &Context) 
 /// Returns the role of each move of `run`, given the `needed` trains. Leaving out the
 /// [`Role::Unneeded`] moves gives a run that is still possible.
 pub(super) fn roles(net: &Net, run: &[MoveId], needed: &[TrainId]) -> Vec<Role> {
-    let role = |&id: &MoveId| {
-        if needed.contains(&net.step(id).train) {
-            Role::Needed
-        } else {
-            Role::Unneeded
-        }
-    };
+    let mut of_trains = vec![Role::Unneeded; net.trains.len()];
+    (needed.iter()).for_each(|train| of_trains[train.index()] = Role::Needed);
+    let role = |&id: &MoveId| of_trains[net.step(id).train.index()];
     let mut roles: Vec<Role> = run.iter().map(role).collect();
     while keep_what_clears_the_way(net, run, &mut roles) {}
     roles

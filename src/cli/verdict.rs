@@ -33,8 +33,10 @@ pub(super) fn counts(rows: &[(&str, impl Display)]) -> String {
         .max()
         .unwrap_or(0);
     let names = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
+    // A count may be longer than the widest padding that `format!` takes.
+    let padded = |count: String| " ".repeat(width - count.len()) + &count;
     rows.iter()
-        .map(|(name, count)| format!("  {name:<names$}  {:>width$}\n", grouped(count)))
+        .map(|(name, count)| format!("  {name:<names$}  {}\n", padded(grouped(count))))
         .collect()
 }
 

@@ -4,7 +4,7 @@
 //! then explored on its own, and the answers are multiplied out.
 
 use super::{Counts, Explorer, Goal, Question, StepId, TransitionSystem, budgets, walk_to};
-use crate::base::{Context, Count, EngineKind, ErrorKind, Result};
+use crate::base::{Context, EngineKind, ErrorKind, Result};
 use crate::graph::Run;
 
 /// What the engines find out about a system.
@@ -95,17 +95,21 @@ pub(super) fn findings_of_parts<S: TransitionSystem>(
 }
 
 /// Calls `answer` with an explorer for each part, and with the table of steps that
-/// [`findings_of_parts`] takes. A system that is small, or does not fall apart, is its own only part.
+/// [`findings_of_parts`] takes. A system that does not fall apart is its own only part, and so is one
+/// with few parts that is soon answered whole.
 fn by_parts<S: TransitionSystem, T>(
     whole: &mut Explorer<'_, S>,
     question: Question,
     context: &Context,
     answer: impl Fn(&mut [Explorer<'_, S>], &[Vec<StepId>]) -> Result<T>,
 ) -> Result<T> {
-    if context.engine().is_none() && !whole.is_small(question, context)? {
+    if context.engine().is_none() {
         let (parts, steps): (Vec<S>, Vec<Vec<StepId>>) = whole.system.parts().into_iter().unzip();
+        let splits = parts.len() > budgets::FEW_PARTS
+            || !whole.is_small(question, context)?
+                && !parts.is_empty()
+                && !whole.answers_whole(question, context)?;
         let mut explorers: Vec<_> = parts.iter().map(Explorer::new).collect();
-        let splits = !parts.is_empty() && !whole.answers_whole(question, context)?;
         match splits.then(|| answer(&mut explorers, &steps)) {
             // A part is unbounded. The user needs the proof of that in terms of the whole, if
             // the memory is enough to find one.
@@ -162,27 +166,24 @@ fn ask<'s, S: TransitionSystem, T>(
 
 /// Returns the counts of a system from those of its parts, of which there is at least one.
 fn product(parts: &[Counts]) -> Counts {
-    let times = |one: Counts, other: &Counts| {
-        // The whole has one `arrived` loop, where all parts have theirs.
-        let moves = |it: &Counts| &it.transitions - &it.arrived;
-        let stopped = |it: &Counts| {
-            [&it.deadlocks, &it.arrived]
-                .into_iter()
-                .cloned()
-                .sum::<Count>()
-        };
-        let safe = |it: &Counts| &it.states - &it.doomed;
-        let (states, arrived) = (&one.states * &other.states, &one.arrived * &other.arrived);
-        let [own, others] = [&moves(&one) * &other.states, &one.states * &moves(other)];
-        Counts {
-            transitions: [own, others, arrived.clone()].into_iter().sum(),
-            deadlocks: &(&stopped(&one) * &stopped(other)) - &arrived,
-            doomed: &states - &(&safe(&one) * &safe(other)),
-            states,
-            arrived,
-        }
+    // Taking the parts one by one would go over the long numbers once for each of them.
+    let [one, other] = match parts.split_at(parts.len() / 2) {
+        ([], only) => return only[0].clone(),
+        (left, right) => [left, right].map(product),
     };
-    parts[1..].iter().fold(parts[0].clone(), times)
+    // The whole has one `arrived` loop, where all parts have theirs.
+    let moves = |it: &Counts| &it.transitions - &it.arrived;
+    let stopped = |it: &Counts| &it.deadlocks + &it.arrived;
+    let safe = |it: &Counts| &it.states - &it.doomed;
+    let (states, arrived) = (&one.states * &other.states, &one.arrived * &other.arrived);
+    let [own, others] = [&moves(&one) * &other.states, &one.states * &moves(&other)];
+    Counts {
+        transitions: [own, others, arrived.clone()].into_iter().sum(),
+        deadlocks: &(&stopped(&one) * &stopped(&other)) - &arrived,
+        doomed: &states - &(&safe(&one) * &safe(&other)),
+        states,
+        arrived,
+    }
 }
 
 /// Returns a run of each part. Together they lead the whole to a deadlock or, where there is none,

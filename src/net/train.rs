@@ -1,8 +1,9 @@
 //! A train as an automaton: its positions, what it claims at each, and the steps between them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::{DiGraph, Edge, NodeIndex};
 
 use super::place::{Endpoint, EndpointId, Place, SectionId};
 use crate::base::typed_id;
@@ -153,14 +154,33 @@ impl Train {
         self.positions().map(|at| at.tokens(place)).collect()
     }
 
+    /// Returns the most that the train claims of each place, at any position.
+    pub(crate) fn heaviest_claims(&self) -> BTreeMap<Place, u32> {
+        let mut heaviest = BTreeMap::new();
+        for claim in self.positions().flat_map(|position| &position.claims) {
+            let most = heaviest.entry(claim.place).or_default();
+            *most = claim.tokens.max(*most);
+        }
+        heaviest
+    }
+
     /// Says whether the mission passes its positions in order, in a line or a ring, with no guard.
     pub(crate) fn is_linear(&self) -> bool {
-        let (count, steps) = (self.position_count(), self.mission.raw_edges());
-        steps.len() == count - usize::from(!self.cyclic)
-            && steps.iter().all(|step| {
-                let (from, to) = (step.source().index(), step.target().index());
-                from < steps.len() && to == (from + 1) % count && step.weight.clear.is_empty()
-            })
+        self.lead_in() == Some(0)
+    }
+
+    /// If the mission passes its positions in order with no guard, this returns how many of them come
+    /// before its ring. A long train has such a *lead-in*, since it starts on one endpoint and draws out
+    /// to its length. The answer for a one-way train is 0.
+    pub(crate) fn lead_in(&self) -> Option<usize> {
+        let (last, steps) = (self.position_count() - 1, self.mission.raw_edges());
+        let is_onward = |step: &&Edge<Step>| step.target().index() == step.source().index() + 1;
+        let is_open = steps.iter().all(|step| step.weight.clear.is_empty());
+        let is_in_order = is_open && steps.iter().filter(is_onward).count() == last;
+        let back = steps.iter().find(|step| step.source().index() == last);
+        let lead_in = back.map_or(0, |step| step.target().index());
+        let has_no_other = steps.len() == last + usize::from(self.cyclic);
+        (is_in_order && has_no_other && back.is_some() == self.cyclic).then_some(lead_in)
     }
 
     /// Says whether the mission has no cycle, so that the train cannot move for ever.

@@ -1,6 +1,5 @@
 //! The [`Net`] itself, and what can be looked up in it.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use petgraph::visit::EdgeRef;
@@ -197,15 +196,8 @@ impl Net {
     /// indexed by [`place_index`](Self::place_index).
     pub(crate) fn heaviest_loads(&self) -> Vec<u64> {
         let mut loads = vec![0; self.places().count()];
-        for train in &self.trains {
-            let mut own: BTreeMap<Place, u32> = BTreeMap::new();
-            for claim in train.positions().flat_map(|position| &position.claims) {
-                let most = own.entry(claim.place).or_default();
-                *most = claim.tokens.max(*most);
-            }
-            for (place, tokens) in own {
-                loads[self.place_index(place)] += u64::from(tokens);
-            }
+        for (place, tokens) in self.trains.iter().flat_map(Train::heaviest_claims) {
+            loads[self.place_index(place)] += u64::from(tokens);
         }
         loads
     }

@@ -1,6 +1,6 @@
 //! Reads the TOML of a yard file, and refuses whatever has no meaning.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 use toml_edit::{Document, TomlError};
@@ -189,22 +189,23 @@ impl<'a> Draft<'a> {
 
     /// Makes each position that holds any of a section's `endpoints` count 1 in that section.
     fn count_section_endpoints(&mut self) -> Result<()> {
-        for (section, source) in self.section_sources.iter().enumerate() {
-            let entries = &source.endpoints;
-            if entries.is_empty() {
-                continue;
-            }
-            let mut covered = HashSet::new();
-            for entry in entries {
-                if !covered.insert(self.endpoints.known(entry)?) {
+        let mut covering = vec![Vec::new(); self.endpoints.list.len()];
+        for (index, source) in self.section_sources.iter().enumerate() {
+            let section = Place::Section(SectionId::new(index));
+            for entry in &source.endpoints {
+                let sections = &mut covering[self.endpoints.known(entry)?.index()];
+                if sections.last() == Some(&section) {
                     let error = entry.error("the section lists this endpoint twice");
                     return Err(error.with_help("list it once; a delta row gives a weight above 1"));
                 }
+                sections.push(section);
             }
-            for train in &mut self.trains {
-                for position in train.mission.node_weights_mut() {
-                    let is_inside = position.endpoints().any(|held| covered.contains(&held));
-                    position.claim(Place::Section(SectionId::new(section)), is_inside.into());
+        }
+        for train in &mut self.trains {
+            for position in train.mission.node_weights_mut() {
+                let inside = position.endpoints().flat_map(|it| &covering[it.index()]);
+                for &section in BTreeSet::from_iter(inside) {
+                    position.claim(section, 1);
                 }
             }
         }

@@ -8,7 +8,7 @@ use super::draft::{DeltaRow, Draft};
 use super::lookalikes;
 use crate::base::Error;
 use crate::base::words::{counted, listed};
-use crate::net::{EndpointId, Place, SectionId, Train};
+use crate::net::{EndpointId, Place, SectionId};
 
 /// This is the most warnings of one kind. A generated file could otherwise have millions.
 pub(super) const MOST_WARNINGS_PER_KIND: usize = 20;
@@ -17,9 +17,10 @@ impl Draft<'_> {
     pub(super) fn slips(&self) -> Vec<Error> {
         let mut slips = self.lookalike_endpoints();
         let sections = (0..self.sections.len()).map(SectionId::new);
+        let loads = self.section_loads();
         let idle = sections.filter_map(|section| {
             self.occupancy_rows(section)
-                .or_else(|| self.idle_section(section))
+                .or_else(|| self.idle_section(section, loads[section.index()]))
         });
         slips.extend(idle.take(MOST_WARNINGS_PER_KIND));
         slips.extend(self.crowded_ends());
@@ -41,20 +42,27 @@ impl Draft<'_> {
         pairs.take(MOST_WARNINGS_PER_KIND).map(warning).collect()
     }
 
+    /// Returns what each section counts at the start, and the most that all trains could count in it.
+    fn section_loads(&self) -> Vec<[u64; 2]> {
+        let mut loads = vec![[0; 2]; self.sections.len()];
+        for train in &self.trains {
+            for (place, most) in train.heaviest_claims() {
+                if let Place::Section(id) = place {
+                    loads[id.index()][0] += u64::from(train.position(train.start).tokens(place));
+                    loads[id.index()][1] += u64::from(most);
+                }
+            }
+        }
+        loads
+    }
+
     /// Warns of a section that counts nothing, or too little ever to reach its limit.
-    fn idle_section(&self, id: SectionId) -> Option<Error> {
+    fn idle_section(&self, id: SectionId, [start, most]: [u64; 2]) -> Option<Error> {
         let (section, source) = (
             &self.sections[id.index()],
             &self.section_sources[id.index()],
         );
         let (name, limit) = (&section.name, u64::from(section.limit));
-        let heaviest = |train: &Train| {
-            train
-                .positions()
-                .map(|at| at.tokens(Place::Section(id)))
-                .max()
-        };
-        let most: u64 = self.trains.iter().filter_map(heaviest).map(u64::from).sum();
         if most == 0 {
             return Some(source.name.error(format!("section {name} counts nothing, so it holds no train back")).with_help(
                 format!("give it `endpoints`, or give trains a row such as delta.{name} = [0, 1, -1]"),
@@ -66,9 +74,6 @@ impl Draft<'_> {
             .filter_map(|node| self.endpoints.known(node).ok()))
         .map(|endpoint| u64::from(self.endpoints.list[endpoint.index()].capacity))
         .sum::<u64>();
-        let start = (self.trains.iter())
-            .map(|train| u64::from(train.position(train.start).tokens(Place::Section(id))))
-            .sum::<u64>();
         let never = format!("section {name} can never reach its limit of {limit}");
         if source.deltas.is_empty() && !source.has_counts && room.max(start) < limit {
             let error = source.limit.error(format!(

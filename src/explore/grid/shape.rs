@@ -21,6 +21,8 @@ impl Split {
     /// `most_cells` cells.
     pub(super) fn best(routes: &Routes, most_cells: usize) -> Self {
         let length = |train: TrainId| routes.train(train).stops.len();
+        // A yard may have thousands of tiny parts, and none should pay for sizes that it cannot fill.
+        let most_cells = routes.cell_count().min(most_cells as u64) as usize;
         // For each tile size, this finds some trains whose numbers of positions multiply to it. A
         // train with only one position makes no tile larger, so it is always inner.
         let mut choices: Vec<Option<Vec<TrainId>>> = vec![None; most_cells + 1];

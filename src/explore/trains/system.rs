@@ -1,10 +1,7 @@
 //! A yard as a [`TransitionSystem`].
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::sync::Arc;
-
-use petgraph::unionfind::UnionFind;
 
 use super::Symmetry;
 use super::encoding::{Encoding, Sections};
@@ -20,7 +17,7 @@ use crate::explore::{
     Classification, Explorer, Goal, LabelDetail, Question, StateSpace, StepId, StepLabels,
     TransitionSystem, Walker,
 };
-use crate::net::{Net, TrainId};
+use crate::net::{Net, Part};
 use crate::petri::model::PtNet;
 
 /// The encoding that gives each section a counter runs at this fraction of the pace of the other. It
@@ -56,34 +53,15 @@ impl TransitionSystem for Net {
         least_states(self)
     }
 
-    /// Two trains are in one part if they claim or wait for the same endpoint or section.
     fn parts(&self) -> Vec<(Self, Vec<StepId>)> {
-        let trains = self.trains.len();
-        let mut joined = UnionFind::new(trains + self.places().count());
-        for token in self.tokens() {
-            let claims = self.position(token).claims.iter().map(|claim| claim.place);
-            let needs = self.moves_from(token).flat_map(|id| &self.step(id).needs);
-            for place in claims.chain(needs.map(|need| need.0)) {
-                joined.union(token.train.index(), trains + self.place_index(place));
-            }
-        }
-        let mut groups: BTreeMap<usize, Vec<TrainId>> = BTreeMap::new();
-        for train in self.train_ids() {
-            groups
-                .entry(joined.find(train.index()))
-                .or_default()
-                .push(train);
-        }
-        let part = |group: &Vec<TrainId>| {
-            let moves = group.iter().flat_map(|&train| self.moves_of(train));
-            let net = self.with_trains(|train| group.binary_search(&train).is_ok());
-            (net, moves.map(|id| StepId(id.0)).collect())
+        let parts = self.split();
+        let falls_apart = parts.len() > 1;
+        let with_steps = |part: Part<'_>| {
+            let steps = part.moves.iter().map(|id| StepId(id.0)).collect();
+            (part.net.into_owned(), steps)
         };
-        groups
-            .values()
-            .filter(|_| groups.len() > 1)
-            .map(part)
-            .collect()
+        let parts = parts.into_iter().filter(|_| falls_apart);
+        parts.map(with_steps).collect()
     }
 
     fn symmetry(&self, class: &dyn Fn(StepId) -> u32) -> Symmetry {
