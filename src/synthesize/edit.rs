@@ -4,19 +4,19 @@ use std::collections::HashSet;
 
 use toml_edit::{Array, ArrayOfTables, DocumentMut, Item, Table, TableLike, Value, value};
 
-use super::{NewSection, describe};
+use super::describe::{self, Added};
 use crate::base::{Error, Result};
-use crate::net::{Monitor, Net, Train};
+use crate::net::{Net, Train};
 use crate::yard::write::{self, counts_row, deltas, endpoint_value};
 use crate::yard::{FORMAT, Selection, Source, Yard};
 
 /// Returns the text of `yard` with only the trains, sections and limits that `selection` leaves,
 /// and with the `added` sections. `net` is the net of that selection.
-pub(super) fn rewritten<'a>(
+pub(super) fn rewritten(
     yard: &Yard,
     selection: &Selection,
     net: &Net,
-    added: impl ExactSizeIterator<Item = (&'a NewSection, &'a Monitor)>,
+    added: &[Added<'_>],
 ) -> Result<String> {
     let Source::Toml { text: original, .. } = &yard.source else {
         // A JSON snapshot has no TOML text to edit. So its selected trains are first written as
@@ -26,7 +26,7 @@ pub(super) fn rewritten<'a>(
     };
     let limits = yard.net.sections.iter().map(|section| section.limit);
     let same_sections = limits.eq(net.sections.iter().map(|section| section.limit));
-    if added.len() == 0 && same_sections && yard.net.trains.len() == net.trains.len() {
+    if added.is_empty() && same_sections && yard.net.trains.len() == net.trains.len() {
         return Ok(original.clone());
     }
     let text = original.replace("\r\n", "\n");
@@ -39,8 +39,8 @@ pub(super) fn rewritten<'a>(
     keep_trains(&mut document, &selection.kept_trains(yard)?, net);
     keep_sections(&mut document, net);
     keep_endpoints(&mut document, net);
-    for (section, monitor) in added {
-        add_section(&mut document, net, section, monitor);
+    if !added.is_empty() {
+        add_sections(&mut document, added);
     }
     let text = format!("{heading}{}", document.to_string().trim_start_matches('\n'));
     Ok(if original.contains("\r\n") {
@@ -187,51 +187,79 @@ fn keep_endpoints(document: &mut DocumentMut, net: &Net) {
     }
 }
 
-fn add_section(document: &mut DocumentMut, net: &Net, section: &NewSection, monitor: &Monitor) {
-    let mut table = Table::new();
-    table["name"] = value(&section.name);
-    table["limit"] = value(i64::from(section.limit));
-    if let Some(endpoints) = describe::endpoints(net, monitor) {
-        table["endpoints"] = value(
-            endpoints
-                .iter()
-                .map(|&at| endpoint_value(net.endpoint(at)))
-                .collect::<Array>(),
-        );
-    } else {
-        let mut has_counts = false;
-        for (table, (train, row)) in tables(document, "train")
-            .into_iter()
-            .zip(net.trains.iter().zip(&monitor.weights))
-        {
-            if row.iter().all(|&weight| weight == 0) {
-                continue;
+fn add_sections(document: &mut DocumentMut, added: &[Added<'_>]) {
+    let (mut trains, mut has_counts) = (tables(document, "train"), false);
+    let mut new = Vec::new();
+    for added @ Added {
+        section,
+        part,
+        monitor,
+    } in added
+    {
+        let mut table = Table::new();
+        table["name"] = value(&section.name);
+        table["limit"] = value(i64::from(section.limit));
+        match describe::endpoints(&part.net, monitor) {
+            Some(endpoints) => {
+                let values = endpoints
+                    .iter()
+                    .map(|&at| endpoint_value(part.net.endpoint(at)));
+                table["endpoints"] = value(values.collect::<Array>());
             }
-            // A `delta` row has a number for each entry of `mission`, so it can be used only if
-            // each entry is exactly one position.
-            if table.contains_key("mission") && train.route().is_some() && !has_choice(table) {
-                let row = delta_row(table, train, row);
-                add_row(table, "delta", &section.name, row.into());
-            } else {
-                add_row(
-                    table,
-                    "counts",
-                    &section.name,
-                    wrapped(counts_row(train, row)),
-                );
-                has_counts = true;
-            }
+            None => has_counts |= add_rows(&mut trains, added),
         }
-        if has_counts && document.contains_key("format") {
-            set_number(document.as_table_mut(), "format", FORMAT as u32);
+        let lines = section.description.lines();
+        let comment: String = lines.map(|line| format!("\n# {line}")).collect();
+        new.push((table, comment + "\n"));
+    }
+    if has_counts && document.contains_key("format") {
+        set_number(document.as_table_mut(), "format", FORMAT as u32);
+    }
+    insert_sections(document, new);
+}
+
+/// Says in the tables of the `trains` what each counts in a section. Returns whether that took a `counts`
+/// row, which the first format lacks.
+fn add_rows(trains: &mut [&mut dyn TableLike], added: &Added<'_>) -> bool {
+    let (
+        Added {
+            section,
+            part,
+            monitor,
+        },
+        mut has_counts,
+    ) = (added, false);
+    for ((id, train), row) in part
+        .trains
+        .iter()
+        .zip(&part.net.trains)
+        .zip(&monitor.weights)
+    {
+        if row.iter().all(|&weight| weight == 0) {
+            continue;
+        }
+        let table = &mut *trains[id.index()];
+        // A `delta` row has a number for each entry of `mission`, so it can be used only if each entry
+        // is exactly one position.
+        if table.contains_key("mission") && train.route().is_some() && !has_choice(table) {
+            let row = delta_row(table, train, row);
+            add_row(table, "delta", &section.name, row.into());
+        } else {
+            add_row(
+                table,
+                "counts",
+                &section.name,
+                wrapped(counts_row(train, row)),
+            );
+            has_counts = true;
         }
     }
+    has_counts
+}
 
-    let comment: String = section
-        .description
-        .lines()
-        .map(|line| format!("\n# {line}"))
-        .collect();
+/// Puts the `new` tables, each under its comment, after the sections that are there, or else before the
+/// trains.
+fn insert_sections(document: &mut DocumentMut, new: Vec<(Table, String)>) {
     let first_train = document["train"]
         .as_array_of_tables()
         .and_then(|trains| trains.get(0)?.position());
@@ -240,11 +268,12 @@ fn add_section(document: &mut DocumentMut, net: &Net, section: &NewSection, moni
         .or_insert(Item::ArrayOfTables(ArrayOfTables::new()))
     {
         Item::ArrayOfTables(sections) => {
-            // The new section goes after the sections that are there, or else before the trains.
             let last = sections.iter().filter_map(Table::position).max();
-            table.set_position(last.or(first_train.map(|position| position - 1)));
-            table.decor_mut().set_prefix(comment + "\n");
-            sections.push(table);
+            for (mut table, comment) in new {
+                table.set_position(last.or(first_train.map(|position| position - 1)));
+                table.decor_mut().set_prefix(comment);
+                sections.push(table);
+            }
             if let Some(first) = document["train"]
                 .as_array_of_tables_mut()
                 .and_then(|trains| trains.get_mut(0))
@@ -262,8 +291,11 @@ fn add_section(document: &mut DocumentMut, net: &Net, section: &NewSection, moni
             }
         }
         Item::Value(Value::Array(sections)) => {
-            let prefix = (comment + "\n").replace('\n', "\n    ");
-            sections.push_formatted(Value::from(table.into_inline_table()).decorated(prefix, ""));
+            for (table, comment) in new {
+                let prefix = comment.replace('\n', "\n    ");
+                sections
+                    .push_formatted(Value::from(table.into_inline_table()).decorated(prefix, ""));
+            }
         }
         _ => {}
     }

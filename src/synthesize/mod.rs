@@ -106,7 +106,8 @@ pub fn synthesize(
     selection: &Selection,
     context: &Context,
 ) -> Result<Option<Synthesis>> {
-    yard::Draft::new(&Net::new(yard, selection)?).finish(yard, selection, context)
+    let net = Net::new(yard, selection)?;
+    yard::Draft::new(&net, &net.split()).finish(yard, selection, context)
 }
 
 /// Returns the trains to blame in a yard for which [`synthesize`] has no result.
@@ -122,14 +123,15 @@ pub(crate) fn supervise_yard(
     stop: &Cancellation,
     context: &Context,
 ) -> Result<Supervision> {
-    let mut draft = yard::Draft::new(net);
+    let parts = net.split();
+    let mut draft = yard::Draft::new(net, &parts);
     let outcome = stop.run(context, |context| {
         Ok(match draft.finish(yard, selection, context)? {
             Some(synthesis) => Supervision::Yard(synthesis),
             None => Supervision::DoomedYard(culprits(net, context)?.into()),
         })
     });
-    let sections = || draft.sections().into_iter().map(|it| it.0).collect();
+    let sections = || draft.sections().into_iter().map(|it| it.section).collect();
     or_if_stopped(outcome, || Supervision::SomeSections(sections()))
 }
 

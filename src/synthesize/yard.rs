@@ -1,15 +1,18 @@
 //! Adds sections to a yard.
+//!
+//! A state is safe exactly if it is safe in each part of the yard, so each part gets its rules on its own.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::classes::{Classes, Detail};
 use super::constraint::{Constraint, Point};
 use super::cover::{Rule, Task, cover};
+use super::describe::Added;
 use super::points::{Listed, Meaning, PointSet, Projected};
-use super::{NewSection, Synthesis, describe, edit, local, quick_counts};
+use super::{Synthesis, describe, edit, local, quick_counts};
 use crate::base::{Context, Count, Result};
 use crate::explore::{Classification, Explorer, Symmetry};
-use crate::net::{EndpointId, Monitor, Net, Token};
+use crate::net::{EndpointId, Monitor, Net, Part, Place, Token};
 use crate::yard::{Selection, Yard};
 
 /// Weights have one digit, so that they can be reviewed. Where the sections are many they may have two,
@@ -19,27 +22,31 @@ const HEAVIEST: [u32; 2] = [9, 99];
 /// The rules that have been found so far. None forbids a safe state.
 pub(super) struct Draft<'n> {
     net: &'n Net,
+    parts: Vec<PartDraft<'n>>,
+}
+
+/// The rules of one part, in terms of its own net.
+struct PartDraft<'n> {
+    part: &'n Part<'n>,
     classes: Classes,
     rules: Vec<Rule>,
 }
 
 impl<'n> Draft<'n> {
-    pub(super) fn new(net: &'n Net) -> Self {
-        Self {
-            net,
-            classes: Classes::new(net, &Symmetry::of(net), Detail::UnderWay),
+    pub(super) fn new(net: &'n Net, parts: &'n [Part<'n>]) -> Self {
+        let draft = |part: &'n Part<'n>| PartDraft {
+            part,
+            classes: Classes::new(&part.net, &Symmetry::of(&part.net), Detail::UnderWay),
             rules: Vec::new(),
-        }
+        };
+        let parts = parts.iter().map(draft).collect();
+        Self { net, parts }
     }
 
-    /// Returns the rules as sections, in order of place, each with its monitor.
-    pub(super) fn sections(&self) -> Vec<(NewSection, Monitor)> {
-        let rule = |rule: &Rule| {
-            let group = self.classes.tokens(&rule.example);
-            let group = group.expect("an example is part of a real state");
-            (self.classes.monitor(&rule.constraint), group)
-        };
-        describe::sections(self.net, self.rules.iter().map(rule).collect())
+    /// Returns the rules as sections, in order of place.
+    pub(super) fn sections(&self) -> Vec<Added<'n>> {
+        let rules = self.parts.iter().map(|it| (it.part, it.monitors()));
+        describe::sections(self.net, rules)
     }
 
     /// Finds the rest of the rules, and adds them to `yard`, whose `selection` is the net. Returns `None` if
@@ -50,34 +57,30 @@ impl<'n> Draft<'n> {
         selection: &Selection,
         context: &Context,
     ) -> Result<Option<Synthesis>> {
-        let Some([states, safe]) = self.find(context)? else {
-            return Ok(None);
-        };
-        let (sections, monitors): (Vec<_>, Vec<_>) = self.sections().into_iter().unzip();
-        let text = edit::rewritten(yard, selection, self.net, sections.iter().zip(&monitors))?;
+        let (mut states, mut safe) = (Count::ONE, Count::ONE);
+        for part in &mut self.parts {
+            let Some(counts) = part.find(context)? else {
+                return Ok(None);
+            };
+            (states, safe) = (&states * &counts[0], &safe * &counts[1]);
+        }
+        let added = self.sections();
+        let text = edit::rewritten(yard, selection, self.net, &added)?;
         let written = Yard::parse(&text, "the synthesised yard")?;
         let written = Net::new(&written, &Selection::default())?;
-        let added = written.section_ids().skip(self.net.sections.len());
-        // A snapshot is written as a yard file first, which may put its positions in another order.
-        let by_name = |net: &Net, monitor: &Monitor| {
-            let counted = net.tokens().filter(|&token| monitor.weight(token) > 0);
-            let entry = |it: Token| (it.train, net.position(it).name.clone(), monitor.weight(it));
-            (monitor.limit, BTreeSet::from_iter(counted.map(entry)))
-        };
-        let is_as_found = added.zip(&monitors).all(|(id, monitor)| {
-            let read = Monitor::of(&written, id);
-            read == *monitor || by_name(&written, &read) == by_name(self.net, monitor)
-        });
-        let counts = quick_counts(&written, context)?;
+        let (mut holds, mut recounted) = (true, Some(Count::ONE));
+        for part in written.split() {
+            let counts = quick_counts(&*part.net, context)?;
+            holds &= counts.as_ref().is_none_or(|it| it.doomed.is_zero());
+            recounted = recounted.zip(counts).map(|(all, it)| &all * &it.states);
+        }
         assert!(
-            is_as_found
-                && written.sections.len() == self.net.sections.len() + monitors.len()
-                && counts.is_none_or(|it| it.doomed.is_zero() && it.states == safe),
+            self.is_as_found(&written, &added) && holds && recounted.is_none_or(|it| it == safe),
             "a fault in yardnet: the synthesised yard failed its own check, so it is not written"
         );
         Ok(Some(Synthesis {
             text,
-            sections,
+            sections: added.into_iter().map(|it| it.section).collect(),
             states_before: states.saturated(),
             states_after: safe.saturated(),
             exact_states_before: states,
@@ -85,10 +88,51 @@ impl<'n> Draft<'n> {
         }))
     }
 
+    /// Says whether the sections that `written` has beyond those of the net are just the `added` ones.
+    fn is_as_found(&self, written: &Net, added: &[Added<'_>]) -> bool {
+        let mut read = vec![Vec::new(); written.sections.len()];
+        for token in written.tokens() {
+            for claim in &written.position(token).claims {
+                if let Place::Section(section) = claim.place {
+                    read[section.index()].push((token, claim.tokens));
+                }
+            }
+        }
+        // A snapshot is written as a yard file first, which may put its positions in another order.
+        let by_name = |net: &Net, weights: &[(Token, u32)]| {
+            let entry =
+                |&(it, weight): &(Token, u32)| (it.train, net.position(it).name.clone(), weight);
+            BTreeSet::from_iter(weights.iter().map(entry))
+        };
+        let ids = written.section_ids().skip(self.net.sections.len());
+        written.sections.len() == self.net.sections.len() + added.len()
+            && ids.zip(added).all(|(id, added)| {
+                let (read, found) = (
+                    &read[id.index()],
+                    describe::in_whole(added.part, &added.monitor),
+                );
+                written.section(id).limit == added.monitor.limit
+                    && (*read == found || by_name(written, read) == by_name(self.net, &found))
+            })
+    }
+}
+
+impl PartDraft<'_> {
+    /// Returns each rule as a monitor, with a group of trains that it keeps apart.
+    fn monitors(&self) -> Vec<(Monitor, Vec<Token>)> {
+        let rule = |rule: &Rule| {
+            let group = self.classes.tokens(&rule.example);
+            let group = group.expect("an example is part of a real state");
+            (self.classes.monitor(&rule.constraint), group)
+        };
+        self.rules.iter().map(rule).collect()
+    }
+
     /// Completes the rules, with ever finer classes until they can be exact. Returns the numbers of all
     /// states and of the safe ones, or `None` if the start is doomed.
     fn find(&mut self, context: &Context) -> Result<Option<[Count; 2]>> {
-        let (net, mut symmetry) = (self.net, Symmetry::of(self.net));
+        let net: &Net = &self.part.net;
+        let mut symmetry = Symmetry::of(net);
         local::find_rules(net, &symmetry, &self.classes, &mut self.rules, context)?;
         let mut explorer = Explorer::new(net);
         explorer.set_symmetry(symmetry.clone());
