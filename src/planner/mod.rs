@@ -5,7 +5,8 @@
 //! through with other trains there either. And a train that can finish while the others stand still
 //! may as well do so at once.
 //!
-//! [`search`] looks for a run, and learns [`lost`] groups from its failures.
+//! [`search`] looks for a run, and learns [`lost`] groups from its failures. Where a first short search
+//! does not settle it, the [`straight`] run is tried.
 //!
 //! A depth-first search can spend very long below one bad early move. The planner therefore starts
 //! again from time to time, with the trains in another order. It keeps what it has learnt, and gives
@@ -19,6 +20,7 @@ mod knowledge;
 mod lost;
 mod outcome;
 mod search;
+mod straight;
 mod together;
 
 use oorandom::Rand32;
@@ -28,6 +30,7 @@ use crate::net::{Marking, Net, Simulation, Token, TrainId};
 use knowledge::Planner;
 pub(crate) use outcome::Plan;
 use search::{RunSearch, only, shrink};
+use straight::straight_run;
 pub(crate) use together::kept_together;
 
 /// This is the work that the first search may do.
@@ -48,11 +51,17 @@ pub(crate) fn plan(net: &Net, context: &Context) -> Result<Plan> {
     }
 }
 
-/// Says whether some run gets every train through, if that is settled within `budget` units of work.
-/// A million units take some tenths of a second.
+/// Says whether some run gets every train through, if that is settled within `budget` units of work
+/// for each part of the yard. A million units take some tenths of a second.
 pub(crate) fn is_possible(net: &Net, budget: u64, context: &Context) -> Result<Option<bool>> {
-    let plan = Planner::new(net, context).decide(budget)?;
-    Ok(plan.map(|plan| matches!(plan, Plan::Run(_))))
+    let mut is_settled = true;
+    for part in net.split() {
+        match Planner::new(&part.net, context).decide(budget)? {
+            Some(Plan::Lost(_)) => return Ok(Some(false)),
+            plan => is_settled &= plan.is_some(),
+        }
+    }
+    Ok(is_settled.then_some(true))
 }
 
 /// Returns a few trains, in order, that are enough to doom a `marking` which is known to be doomed.
@@ -116,6 +125,11 @@ impl<'n> Planner<'n> {
                 .run(deadline)?
             {
                 return Ok(Some(plan));
+            }
+            if allowance == FIRST_ALLOWANCE
+                && let Some(run) = straight_run(net, start.clone(), &trains)
+            {
+                return Ok(Some(Plan::Run(run)));
             }
             let deadline = budget.min(self.work.saturating_add(allowance / 2));
             if let Some(group) = self.lost_suspect(&start, &trains, deadline)? {

@@ -18,6 +18,7 @@ use bitvec::vec::BitVec;
 use super::components::{Component, OpenStates, State};
 use super::knowledge::Planner;
 use super::outcome::Plan;
+use super::straight::straight_run;
 use crate::base::Result;
 use crate::net::{MoveId, Net, Place, Simulation, Token, TrainId};
 
@@ -349,8 +350,14 @@ pub(super) fn shrink<'n>(
             continue;
         };
         let others = [&group[..index], &group[index + 1..]].concat();
+        let without = only(&state, &group, &others);
+        // A search that no allowance ends would be slow to get many trains through.
+        let is_costly = allowance == u64::MAX && others.len() > LARGEST_SHRUNK;
+        if is_costly && straight_run(planner.net, without.clone(), &others).is_some() {
+            continue;
+        }
         let deadline = planner.work.saturating_add(allowance);
-        let search = RunSearch::new(planner, only(&state, &group, &others), &others);
+        let search = RunSearch::new(planner, without, &others);
         if let Some(Plan::Lost(fewer)) = search.run(deadline)? {
             state = only(&state, &group, &fewer);
             group = fewer;

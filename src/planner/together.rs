@@ -37,16 +37,8 @@ pub(crate) fn kept_together(
             let joined = gap.and_then(|gap| {
                 let (between, later) = rest[first..].split_at(gap);
                 let (first, second) = (&rest[..first], &later[..leg(later)]);
-                // The legs of other trains are not cut, since that would undo the gain.
-                let is_boundary = |&cut: &usize| {
-                    cut == 0 || cut == gap || train(&between[cut - 1]) != train(&between[cut])
-                };
-                (0..=gap).filter(is_boundary).find_map(|cut| {
-                    let order = [&between[..cut], first, second, &between[cut..]];
-                    let is_good =
-                        tried < MOST_TRIED && is_allowed(net, &mut state, order, &mut tried);
-                    is_good.then(|| order.concat())
-                })
+                let cut = meeting_point(net, &mut state, [first, between, second], &mut tried)?;
+                Some([&between[..cut], first, second, &between[cut..]].concat())
             });
             match joined {
                 Some(joined) => {
@@ -63,25 +55,46 @@ pub(crate) fn kept_together(
     run
 }
 
-/// Plays the parts of `order` as far as they are allowed, and then takes them back.
-fn is_allowed(
+/// Returns the fewest of the moves `between` two legs after which both legs can be played, and then the
+/// rest of those moves. It leaves `state` as it was.
+fn meeting_point(
     net: &Net,
     state: &mut Simulation<'_>,
-    order: [&[MoveId]; 4],
+    [first, between, second]: [&[MoveId]; 3],
     tried: &mut usize,
-) -> bool {
+) -> Option<usize> {
+    // The legs of other trains are not cut, since that would undo the gain.
+    let mut legs = between.chunk_by(|one, next| net.step(*one).train == net.step(*next).train);
     let mut played = Vec::new();
-    let is_allowed = order.into_iter().flatten().all(|&id| {
+    let found = loop {
+        let cut = played.len();
+        let mut order = [first, second, &between[cut..]].into_iter();
+        let is_allowed = order.all(|moves| play(state, moves, &mut played));
+        *tried += played.len() - cut + 1;
+        take_back(net, state, &played.split_off(cut));
+        let goes_on = |leg| *tried < MOST_TRIED && play(state, leg, &mut played);
+        if is_allowed || !legs.next().is_some_and(goes_on) {
+            break is_allowed.then_some(cut);
+        }
+    };
+    take_back(net, state, &played);
+    found
+}
+
+/// Plays `moves` as far as they are allowed, and adds those to `played`. Says whether all were.
+fn play(state: &mut Simulation<'_>, moves: &[MoveId], played: &mut Vec<MoveId>) -> bool {
+    moves.iter().all(|&id| {
         let has_room = state.has_room(id);
         if has_room {
             state.fire(id);
             played.push(id);
         }
         has_room
-    });
-    *tried += played.len() + 1;
+    })
+}
+
+fn take_back(net: &Net, state: &mut Simulation<'_>, played: &[MoveId]) {
     for &id in played.iter().rev() {
         state.put(net.step(id).source());
     }
-    is_allowed
 }

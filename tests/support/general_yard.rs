@@ -68,6 +68,61 @@ pub fn general_yards(count: u64, trains: u32) -> impl Iterator<Item = GeneralYar
     (0..count).map(move |seed| GeneralYard::random(seed, trains))
 }
 
+/// The same `count` yards on every run, each with two to four trains that follow each other round a
+/// ring. Most are long and of one length. Some yards have a section, and some a train that crosses.
+pub fn long_rings(count: u64) -> impl Iterator<Item = GeneralYard> {
+    (0..count).map(|seed| {
+        let mut random = Rand32::new(seed);
+        let mut below = |bound: u32| random.rand_range(0..bound);
+        let (size, length) = (5 + below(7), 2 + below(3) / 2);
+        let mut starts = Vec::from_iter(0..size);
+        starts.sort_by_cached_key(|_| below(100));
+        let mut trains = Vec::new();
+        for start in starts.into_iter().take(2 + below(3) as usize) {
+            let length = length - u32::from(below(10) == 0);
+            trains.push(GeneralTrain::round(size, start, length, false));
+        }
+        if below(3) == 0 {
+            let entries = vec![size, below(size), size + 1];
+            trains.push(GeneralTrain::along(entries, below(2) == 0, 1, false));
+        }
+        let mut yard = GeneralYard {
+            capacities: vec![1; size as usize + 2],
+            sections: Vec::new(),
+            trains,
+        };
+        if below(3) == 0 {
+            let endpoints = (0..size).filter(|_| below(2) == 0).collect();
+            yard.sections.push(GeneralSection {
+                limit: 0,
+                endpoints,
+            });
+            yard.sections[0].limit = yard.section_count(0, &yard.start()).max(1) + below(2);
+        }
+        yard
+    })
+}
+
+impl GeneralTrain {
+    fn along(entries: Vec<u32>, cyclic: bool, length: u32, enters: bool) -> Self {
+        let form = Form::Listed(Listed {
+            mission: (0..entries.len()).map(Item::Entry).collect(),
+            entries,
+            length: length as usize,
+            enters,
+            leaves: false,
+            counts: Vec::new(),
+        });
+        Self { cyclic, form }
+    }
+
+    /// A train that circles from `start` through the endpoints below `size`.
+    pub fn round(size: u32, start: u32, length: u32, enters: bool) -> Self {
+        let entries = (0..size).map(|it| (start + it) % size).collect();
+        Self::along(entries, true, length, enters)
+    }
+}
+
 struct Dice {
     random: Rand32,
     endpoints: u32,

@@ -115,6 +115,26 @@ impl RandomYard {
         Self { trains, limits }
     }
 
+    /// Puts `yards` into one, in which they share nothing. Their trains take turns in its order.
+    pub fn side_by_side(yards: &[Self]) -> Self {
+        let limits = Vec::from_iter(yards.iter().flat_map(|yard| yard.limits.clone()));
+        let (mut trains, mut first_section) = (Vec::new(), 0);
+        for (yard, first_endpoint) in yards.iter().zip((0..).step_by(1000)) {
+            for (rank, mut train) in yard.trains.iter().cloned().enumerate() {
+                train.route.iter_mut().for_each(|at| *at += first_endpoint);
+                train
+                    .weights
+                    .resize(limits.len(), vec![0; train.route.len()]);
+                train.weights.rotate_right(first_section);
+                trains.push((rank, train));
+            }
+            first_section += yard.limits.len();
+        }
+        trains.sort_by_key(|it| it.0);
+        let trains = trains.into_iter().map(|it| it.1).collect();
+        Self { trains, limits }
+    }
+
     pub fn toml(&self) -> String {
         let mut text = "name = \"random\"\n".to_owned();
         for (section, limit) in self.limits.iter().enumerate() {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::json;
 use yardnet::{Context, Move, Schedule, schedule};
 
-use crate::support::general_yard::{GeneralYard, general_yards};
+use crate::support::general_yard::{GeneralTrain, GeneralYard, general_yards};
 use crate::support::naive_search::NaiveSpace;
 use crate::support::random_yard::seeded_yards;
 use crate::support::{self, stdout, yardnet};
@@ -79,6 +79,34 @@ fn plain_yards_have_a_run_exactly_where_the_start_is_safe() {
             NaiveSpace::of(&part).doomed[0]
         });
     }
+}
+
+fn ring(trains: u32, size: u32, train: impl Fn(u32) -> GeneralTrain) -> GeneralYard {
+    GeneralYard {
+        capacities: vec![1; size as usize],
+        sections: Vec::new(),
+        trains: (0..trains).map(train).collect(),
+    }
+}
+
+#[test]
+fn each_train_of_a_large_ring_goes_round_once_in_a_few_legs() {
+    for (gap, length, enters) in [(3, 1, false), (4, 3, false), (0, 2, true)] {
+        let yard = ring(50, 200, |it| {
+            GeneralTrain::round(200, it * gap, length, enters)
+        });
+        let found = scheduled(&yard.toml());
+        assert_gets_through(&yard, &found);
+        let cycle = &found.trace[found.cycle_start.unwrap()..];
+        assert_eq!(cycle.len(), 50 * 200);
+        assert!(legs(cycle) < 50 * 10, "{} legs", legs(cycle));
+    }
+}
+
+#[test]
+fn a_full_ring_is_stuck_with_all_its_trains() {
+    let yard = ring(40, 80, |it| GeneralTrain::round(80, 2 * it, 2, false));
+    assert_eq!(scheduled(&yard.toml()).stuck.unwrap().trains.len(), 40);
 }
 
 /// A single-track line of two-track stations. Each train is its station, its track and its direction.
