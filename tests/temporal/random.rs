@@ -15,7 +15,7 @@ use super::formulas::{Formulas, Twin, forall, not};
 use super::naive::{Atom, Kripke, Naive};
 use crate::petri::naive::{self, Arc, Graph, Kind, Place, RandomNet};
 use crate::petri::pnml::{self, file};
-use crate::support::general_yard::{GeneralYard, general_yards};
+use crate::support::general_yard::{GeneralYard, general_yards, long_rings};
 use crate::support::naive_search::NaiveSpace;
 use crate::support::random_yard::{RandomYard, ring_yards, yards};
 use crate::support::seeded;
@@ -608,7 +608,7 @@ proptest! {
 
 #[test]
 fn general_yards_with_choices_and_long_trains() {
-    for (seed, yard) in (0..).zip(general_yards(60, 3)) {
+    for (seed, yard) in (0..).zip(general_yards(60, 3).chain(long_rings(40))) {
         let kripke = Kripke::of_general_yard(&yard, &mut Rand32::new(seed));
         if kripke.steps.len() < 300 {
             check_yard(&yard.net(), &kripke, seed);

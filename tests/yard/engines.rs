@@ -9,7 +9,7 @@ use crate::support::naive_search::NaiveSpace;
 use crate::support::random_yard::ring_yards;
 use crate::support::{self, stderr, stdout, yardnet};
 
-/// Random general yards, and some in which three trains run one mission from outside.
+/// Random general yards, some in which three trains run one mission from outside, and rings of long trains.
 fn yards() -> Vec<GeneralYard> {
     let triple = |mut yard: GeneralYard| {
         let Form::Listed(listed) = &mut yard.trains[0].form else {
@@ -22,7 +22,8 @@ fn yards() -> Vec<GeneralYard> {
         is_one_way.then_some(yard)
     };
     let tripled = general_yards(150, 2).filter_map(triple);
-    general_yards(200, 3).chain(tripled).collect()
+    let rings = support::general_yard::long_rings(200);
+    general_yards(200, 3).chain(tripled).chain(rings).collect()
 }
 
 #[test]
@@ -87,7 +88,14 @@ fn a_quick_check_gives_the_right_verdict_and_a_trace_is_a_run_without_its_unneed
     let mut runner = proptest::test_runner::TestRunner::new(support::seeded(1));
     let rings = (0..40).map(|_| ring_yards().new_tree(&mut runner).unwrap().current());
     let (mut early, mut clearing, mut unneeded) = (0, 0, 0);
-    for yard in rings.chain(support::random_yard::seeded_yards(150, 5, 6)) {
+    let halves = support::random_yard::seeded_yards(200, 3, 4);
+    let split = halves
+        .chunks(2)
+        .map(support::random_yard::RandomYard::side_by_side);
+    for yard in rings
+        .chain(support::random_yard::seeded_yards(150, 5, 6))
+        .chain(split)
+    {
         let (net, naive) = (yard.net(), NaiveSpace::of(&yard));
         let [full, quick] =
             [check, check_quick].map(|check| check(&net, &Context::default()).unwrap());

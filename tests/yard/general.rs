@@ -9,7 +9,7 @@ use yardnet::{
     Context, EngineKind, LabelDetail, Net, Selection, Yard, audit, check, synthesize, unfold,
 };
 
-use crate::support::general_yard::{GeneralYard, general_yards};
+use crate::support::general_yard::{GeneralYard, general_yards, long_rings};
 use crate::support::{self, yardnet};
 
 pub fn net(text: &str) -> Net {
@@ -145,7 +145,7 @@ fn audits_agree_with_the_naive_search() {
 #[test]
 fn synthesis_keeps_every_safe_state_and_move() {
     let (context, mut with_counts) = (Context::default(), 0);
-    for (index, whole) in general_yards(300, 3).enumerate() {
+    for (index, whole) in general_yards(300, 3).chain(long_rings(100)).enumerate() {
         // Some yards lose a train, and some their sections, so that those parts of the file must go.
         let (mut yard, mut selection) = (whole.clone(), Selection::default());
         if index % 4 == 0 && yard.trains.len() == 3 {

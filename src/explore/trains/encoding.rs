@@ -4,7 +4,7 @@
 //! holds no such endpoint has a variable that counts the trains at it. A move then touches only
 //! variables that lie close together on the track.
 //!
-//! The values name a [line](super::symmetry::Line) and never a train, so one state of the system
+//! The values name a [line](Line) and never a train, so one state of the system
 //! stands for all the ways to put the line's trains at those positions. A line is a group of
 //! interchangeable trains.
 
@@ -13,6 +13,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::Symmetry;
+use super::symmetry::Line;
 use crate::base::Count;
 use crate::explore::symbolic::{
     Bound, Effect, Event, EventId, Potential, System, Update, VariableId, WeightedSum,
@@ -50,7 +51,8 @@ pub(crate) struct Encoding<'n> {
     pub(super) symmetry: Symmetry,
     pub(super) system: Arc<System>,
     /// For each event, this has the move of the line's first train that it stands for. It also
-    /// stands for the corresponding move of each other train of that line.
+    /// stands for the corresponding move of each other train of that line. A move of a lead-in is an
+    /// event of its own.
     pub(crate) moves: Vec<MoveId>,
     /// The events of each line.
     pub(super) events: Vec<Range<usize>>,
@@ -64,12 +66,13 @@ pub(crate) struct Encoding<'n> {
 /// A line of cyclic trains that cannot overtake each other. They keep their order, so one number
 /// tells which of them is where. That is the number of *laps*: how often any of them has passed a
 /// fixed point of the ring, modulo the number of trains.
-#[derive(Clone, Copy)]
 pub(super) struct Ring {
     pub(super) line: usize,
     pub(super) trains: u32,
-    /// A lap ends with this event.
-    pub(super) lap: EventId,
+    /// Laps are counted from this [phase](Symmetry::phase).
+    origin: usize,
+    /// A lap ends with any of these events, of which all but one belong to lead-ins.
+    pub(super) ends: Vec<EventId>,
     /// This variable is reserved for the number of laps. No event of the encoded system changes it,
     /// but [`Laps`](super::laps::Laps) may add updates that do.
     pub(super) laps: VariableId,
@@ -139,8 +142,15 @@ impl<'n> Encoding<'n> {
     }
 
     fn add_line(&mut self, line: usize, last_values: &mut Vec<u32>) {
-        let (net, trains) = (self.net, &self.symmetry.lines[line].trains);
-        let (train, count) = (trains[0], trains.len() as u32);
+        let (
+            net,
+            Line {
+                trains,
+                tokens,
+                length,
+                ..
+            },
+        ) = (self.net, &self.symmetry.lines[line]);
         let record = |token: Token| {
             let position = net.position(token);
             let held = position
@@ -156,40 +166,45 @@ impl<'n> Encoding<'n> {
             last_values[variable.index()] += 1;
             Record::Occupant(variable, last_values[variable.index()])
         };
-        let records = net.tokens_of(train).map(record).collect();
+        let records = tokens.iter().copied().map(record).collect();
         self.records.push(records);
         let first = self.moves.len();
-        self.moves.extend(net.moves_of(train));
+        self.moves
+            .extend(tokens.iter().flat_map(|&token| net.moves_from(token)));
         self.events.push(first..self.moves.len());
         if self.symmetry.lines[line].is_ring {
             // Laps are counted from the start of one of the trains. It is the one that makes the
             // sum of all trains' distances from that point the least.
-            let (starts, length) = (self.starts(line), self.records[line].len());
+            let starts = self.starts(line);
             let made = |from: &usize| {
                 starts
                     .iter()
                     .map(|start| (start.0 + length - from) % length)
                     .sum::<usize>()
             };
-            let from = starts
+            let origin = starts
                 .iter()
                 .map(|start| start.0)
                 .min_by_key(made)
                 .unwrap_or(0);
+            let events = (first..self.moves.len()).map(EventId::new);
+            let ends = events.filter(|&it| self.symmetry.phase(self.step(it).target()) == origin);
+            let ends = ends.collect();
             self.rings.push(Ring {
                 line,
-                trains: count,
-                lap: EventId::new(first + (from + length - 1) % length),
+                trains: trains.len() as u32,
+                origin,
+                ends,
                 laps: add_variable(last_values),
             });
         }
     }
 
-    /// Returns the position on the line where each of its trains starts.
+    /// Returns the phase at which each train of the line starts.
     fn starts(&self, line: usize) -> Vec<(usize, TrainId)> {
         let start = |&train: &TrainId| {
             let position = self.net.train(train).start;
-            (self.symmetry.on_line(Token { train, position }).1, train)
+            (self.symmetry.phase(Token { train, position }), train)
         };
         self.symmetry.lines[line].trains.iter().map(start).collect()
     }
@@ -310,7 +325,7 @@ impl<'n> Encoding<'n> {
     pub(super) fn sum(&self, weight: impl Fn(Token) -> u64) -> WeightedSum {
         let mut terms: Vec<Vec<u64>> = Vec::new();
         for (line, records) in self.symmetry.lines.iter().zip(&self.records) {
-            for (token, record) in self.net.tokens_of(line.trains[0]).zip(records) {
+            for (&token, record) in line.tokens.iter().zip(records) {
                 let weight = weight(token);
                 let (Record::Occupant(variable, _) | Record::Counter(variable)) = record;
                 terms.resize(terms.len().max(variable.index() + 1), Vec::new());
@@ -339,12 +354,12 @@ impl<'n> Encoding<'n> {
         }
     }
 
-    /// Lists, for each variable and each of its values, the tokens that this records. They are those of
-    /// the first train of their line. A value past the end of its list records none.
+    /// Lists, for each variable and each of its values, the tokens that this records. They are those that
+    /// stand for their line. A value past the end of its list records none.
     pub(super) fn tokens(&self) -> Vec<Vec<Vec<Token>>> {
         let mut tokens = vec![Vec::new(); self.system.initial.len()];
         for (line, records) in self.symmetry.lines.iter().zip(&self.records) {
-            for (token, record) in self.net.tokens_of(line.trains[0]).zip(records) {
+            for (&token, record) in line.tokens.iter().zip(records) {
                 match *record {
                     Record::Counter(variable) => {
                         let counts = 0..=line.trains.len();
@@ -375,9 +390,12 @@ impl<'n> Encoding<'n> {
     pub(crate) fn potential(&self) -> Potential {
         let distances = |line: usize| {
             let (net, train) = (self.net, self.symmetry.lines[line].trains[0]);
-            let from = self
-                .ring(line)
-                .map_or(net.train(train).start, |ring| self.step(ring.lap).to);
+            if let Some(ring) = self.ring(line) {
+                let tokens = self.symmetry.lines[line].tokens.iter();
+                let in_lap = |&it: &Token| self.in_lap(ring, self.symmetry.phase(it)) as u64;
+                return tokens.map(in_lap).collect();
+            }
+            let from = net.train(train).start;
             let ahead = |at: u32| {
                 net.moves_from(Token {
                     train,
@@ -397,7 +415,10 @@ impl<'n> Encoding<'n> {
             distances
         };
         let distances: Vec<Vec<u64>> = (0..self.records.len()).map(distances).collect();
-        let distance = |token: Token| distances[self.symmetry.on_line(token).0][token.position];
+        let distance = |token: Token| {
+            let (line, index) = self.symmetry.on_line(token);
+            distances[line][index]
+        };
         let cost =
             |step: &Move| (1 + distance(step.source())).saturating_sub(distance(step.target()));
         Potential {
@@ -418,31 +439,38 @@ impl<'n> Encoding<'n> {
         self.rings.iter().find(|ring| ring.line == line)
     }
 
+    /// Says how far a phase of `ring` lies past the point where laps are counted.
+    fn in_lap(&self, ring: &Ring, phase: usize) -> usize {
+        let length = self.symmetry.lines[ring.line].length;
+        (phase + length - ring.origin) % length
+    }
+
     /// Returns one of the markings that `state` stands for.
     pub(super) fn marking(&self, state: &[u32]) -> Marking {
         let mut positions = vec![0; self.net.trains.len()];
         for (line, records) in self.records.iter().enumerate() {
-            let trains_at = |(position, record): (usize, &Record)| {
+            let trains_at = |(&token, record): (&Token, &Record)| {
                 let trains = match *record {
                     Record::Occupant(variable, value) => {
                         u32::from(state[variable.index()] == value)
                     }
                     Record::Counter(variable) => state[variable.index()],
                 };
-                std::iter::repeat_n(position, trains as usize)
+                std::iter::repeat_n(token, trains as usize)
             };
-            let mut taken: Vec<usize> = records.iter().enumerate().flat_map(trains_at).collect();
+            let tokens = self.symmetry.lines[line].tokens.iter();
+            let mut taken: Vec<Token> = tokens.zip(records).flat_map(trains_at).collect();
             let mut trains = self.starts(line);
             if let Some(ring) = self.ring(line) {
                 // With the positions ordered from the point where laps are counted, each lap moves
                 // the last train to the front of the list.
-                let in_lap = |position: usize| (position < self.step(ring.lap).to, position);
-                taken.sort_by_key(|&position| in_lap(position));
-                trains.sort_by_key(|start| in_lap(start.0));
+                taken.sort_by_key(|&token| self.in_lap(ring, self.symmetry.phase(token)));
+                trains.sort_by_key(|start| self.in_lap(ring, start.0));
                 trains.rotate_right(state[ring.laps.index()] as usize);
             }
-            for ((_, train), position) in trains.into_iter().zip(taken) {
-                positions[train.index()] = self.symmetry.token(train, position).position;
+            for ((_, train), token) in trains.into_iter().zip(taken) {
+                let own = self.symmetry.token(train, token).unwrap_or(token);
+                positions[train.index()] = own.position;
             }
         }
         Marking { positions }

@@ -7,7 +7,8 @@
 //! ring, so the counts are simply multiplied by its number of trains. Such a ring is *settled*.
 //!
 //! Short simulations look for those runs. Any ring that they do not settle gets a lap counter, and
-//! the yard is explored again with those, so the counts are exact either way.
+//! the yard is explored again with those, so the counts are exact either way. No run returns
+//! to a start that is on a lead-in, so a ring of long trains is always counted like that.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -53,7 +54,7 @@ impl Laps {
         }
         let lattice = closed_runs(encoding, &sets.diagram(returning)?);
         let mut unsettled = Vec::new();
-        for (index, &ring) in encoding.rings.iter().enumerate() {
+        for (index, ring) in encoding.rings.iter().enumerate() {
             if lattice.has_unit(index) {
                 laps.factor = &laps.factor * &Count::from(u64::from(ring.trains));
             } else {
@@ -123,20 +124,22 @@ impl Laps {
 }
 
 /// Returns `system` with the laps of `rings` counted.
-fn with_lap_counters(system: &System, rings: &[Ring]) -> System {
+fn with_lap_counters(system: &System, rings: &[&Ring]) -> System {
     let mut system = system.clone();
-    for &Ring {
-        trains, lap, laps, ..
+    for &&Ring {
+        trains,
+        ref ends,
+        laps,
+        ..
     } in rings
     {
-        let mut last = system.events[lap.index()].clone();
-        last.updates.push(Update::exact(laps, trains - 1, 0));
-        system.events.push(last);
-        (system.events[lap.index()].updates).push(Update::new(
-            laps,
-            0..=trains - 2,
-            Effect::Add(1),
-        ));
+        for end in ends {
+            let mut last = system.events[end.index()].clone();
+            last.updates.push(Update::exact(laps, trains - 1, 0));
+            system.events.push(last);
+            let one_more = Update::new(laps, 0..=trains - 2, Effect::Add(1));
+            system.events[end.index()].updates.push(one_more);
+        }
     }
     system
 }
@@ -183,7 +186,7 @@ fn closed_runs(encoding: &Encoding<'_>, returning: &Diagram) -> Lattice {
         };
         state = next;
         for (ring, laps) in rings.iter().zip(&mut laps) {
-            *laps += i64::from(ring.lap == event);
+            *laps += i64::from(ring.ends.contains(&event));
         }
     }
     lattice

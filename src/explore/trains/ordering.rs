@@ -10,7 +10,7 @@ use oorandom::Rand32;
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Dfs, DfsPostOrder};
 
-use super::encoding::Encoding;
+use super::encoding::{Encoding, Ring};
 use crate::explore::symbolic::{Order, VariableId};
 
 /// The search makes about this many visits to a variable or an event, which takes milliseconds.
@@ -45,12 +45,18 @@ pub(super) fn orders(encoding: &Encoding<'_>) -> [Order; 2] {
     for ring in &encoding.rings {
         // A lap counter belongs next to the endpoint where a lap ends.
         order.retain(|&variable| variable != ring.laps);
-        let end = encoding.variable_of(encoding.step(ring.lap).source());
+        let end = encoding.variable_of(encoding.step(ring.ends[0]).source());
         let level = order.iter().position(|&variable| variable == end);
         order.insert(level.unwrap_or(0), ring.laps);
     }
-    let order = Order::new(order);
-    [order.reversed(), order]
+    // The laps of a ring with lead-ins are always counted, and a train on its lead-in fixes their number.
+    // Every level between that train and a counter below it would have to pass the number on.
+    let has_lead_in = |ring: &&Ring| encoding.symmetry.lines[ring.line].lead_in > 0;
+    let on_top = Vec::from_iter(encoding.rings.iter().filter(has_lead_in).map(|it| it.laps));
+    [order.iter().rev().copied().collect(), order].map(|mut order: Vec<VariableId>| {
+        order.sort_by_key(|variable| !on_top.contains(variable));
+        Order::new(order)
+    })
 }
 
 /// Turns one stretch of `order` round, or lets it change places with the next.
@@ -119,7 +125,7 @@ impl Widths {
         let mut lines = Vec::new();
         for (index, line) in encoding.symmetry.lines.iter().enumerate() {
             let mut room = 0;
-            for token in encoding.net.tokens_of(line.trains[0]) {
+            for &token in &line.tokens {
                 let most = if encoding.is_counted(token) {
                     line.trains.len()
                 } else {

@@ -255,7 +255,8 @@ impl SymbolicStates for SymbolicYard<'_> {
     /// If one train of a ring moves for ever, they all do.
     fn standstills(&self, steps: Vec<StepId>) -> Vec<Vec<StepId>> {
         let source = |step: &StepId| self.encoding.net.step(MoveId(step.0)).source();
-        let is_alone = |step: &StepId| self.encoding.symmetry.alike(source(step)).count() == 1;
+        let is_alone =
+            |step: &StepId| self.encoding.symmetry.line(source(step).train).trains.len() == 1;
         let groups = steps.chunk_by(|one, other| is_alone(one) || source(one) == source(other));
         groups.map(<[_]>::to_vec).collect()
     }

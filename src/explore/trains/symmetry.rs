@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::net::{Claim, MoveId, Net, Place, Position, Token, TrainId};
+use crate::net::{Claim, EndpointId, MoveId, Net, Place, Position, Token, TrainId};
 
 /// The trains of a net, grouped into [lines](Line). Swapping two trains of a line in a state
 /// changes neither what can happen next nor whether the state is doomed.
@@ -10,9 +10,7 @@ use crate::net::{Claim, MoveId, Net, Place, Position, Token, TrainId};
 pub(crate) struct Symmetry {
     /// The lines are in the order of their first trains.
     pub(crate) lines: Vec<Line>,
-    /// For each train, this has the index of its line and an offset. The train's position 0 is
-    /// position `offset` of the line, which differs from 0 only on a ring.
-    members: Vec<(usize, usize)>,
+    members: Vec<Member>,
     /// For each endpoint, whether it can hold a train back, or is held by more than one train.
     shared: Vec<bool>,
     /// For each endpoint, whether it always holds one train at most.
@@ -20,8 +18,8 @@ pub(crate) struct Symmetry {
 }
 
 /// A group of interchangeable trains. They have the same mission, apart from endpoints that no
-/// other train uses, such as a depot of their own. The positions of a line are numbered as those of
-/// its first train.
+/// other train uses, such as a depot of their own, and apart from their
+/// [lead-ins](crate::net::Train::lead_in) to a ring.
 #[derive(Clone, Debug)]
 pub(crate) struct Line {
     pub(crate) trains: Vec<TrainId>,
@@ -29,12 +27,30 @@ pub(crate) struct Line {
     /// able to overtake. Otherwise they are one-way trains with the same start, or the line has
     /// only one train.
     pub(crate) is_ring: bool,
-    length: usize,
+    /// These stand for the positions of the line. They are all tokens of the first train, and then
+    /// those of each other train's lead-in.
+    pub(crate) tokens: Vec<Token>,
+    /// Each train has this many positions of its own, before the `length` that all have in common.
+    pub(super) lead_in: usize,
+    pub(super) length: usize,
+}
+
+/// How one train's positions lie on its line.
+#[derive(Clone, Copy, Debug)]
+struct Member {
+    line: usize,
+    /// The first position after the lead-in has this [phase](Symmetry::phase), which differs from 0
+    /// only on a ring.
+    offset: usize,
+    /// The train's lead-in begins at this index of the line's tokens.
+    first: usize,
 }
 
 /// All that other trains can notice of a train at one position.
 #[derive(PartialEq, Eq, Hash)]
 struct Behaviour {
+    /// This is given only on a ring with lead-ins, where the fronts keep the trains in order.
+    front: Option<EndpointId>,
     claims: Vec<Claim>,
     moves: Vec<MoveBehaviour>,
 }
@@ -43,7 +59,7 @@ struct Behaviour {
 /// and its colour.
 type MoveBehaviour = (usize, Vec<(Place, i64)>, u32);
 
-/// A train's behaviour at each of its positions, with the same number for equal behaviours.
+/// A train's behaviour at each position after its lead-in, with the same number for equal behaviours.
 type Row = Vec<u32>;
 
 impl Symmetry {
@@ -70,19 +86,20 @@ impl Symmetry {
         let mut behaviours: HashMap<Behaviour, u32> = HashMap::new();
         // The rows of two trains on one ring are rotations of each other. So the key of a line is
         // its sorted row, which is the same for every rotation.
-        let mut lines: HashMap<(bool, Row), Vec<(usize, Row)>> = HashMap::new();
+        let mut lines: HashMap<(Option<usize>, Row), Vec<(usize, Row)>> = HashMap::new();
         for id in net.train_ids() {
-            let (train, is_ring) = (net.train(id), symmetry.is_on_ring(net, id));
+            let (train, to_ring) = (net.train(id), symmetry.lead_in_to_ring(net, id));
+            let (is_ring, lead_in) = (to_ring.is_some(), to_ring.unwrap_or(0));
             let number = |token: Token| {
                 let next = behaviours.len() as u32;
                 *behaviours
-                    .entry(symmetry.behaviour(net, token, &colour))
+                    .entry(symmetry.behaviour(net, token, lead_in, &colour))
                     .or_insert(next)
             };
-            let row: Row = net.tokens_of(id).map(number).collect();
+            let row: Row = net.tokens_of(id).skip(lead_in).map(number).collect();
             let mut sorted = row.clone();
             sorted.sort_unstable();
-            let candidates = lines.entry((is_ring, sorted)).or_default();
+            let candidates = lines.entry((to_ring, sorted)).or_default();
             let join = |(line, other): &(usize, Row)| {
                 let first = net.train(symmetry.lines[*line].trains[0]);
                 let is_twin = !train.cyclic && !first.cyclic && train.start == first.start;
@@ -99,17 +116,27 @@ impl Symmetry {
                 .iter()
                 .find_map(join)
                 .unwrap_or((symmetry.lines.len(), 0));
+            let mut own = lead_in;
             if line == symmetry.lines.len() {
-                let (trains, length) = (Vec::new(), row.len());
+                own += row.len();
                 symmetry.lines.push(Line {
-                    trains,
+                    trains: Vec::new(),
                     is_ring,
-                    length,
+                    tokens: Vec::new(),
+                    lead_in,
+                    length: row.len(),
                 });
                 candidates.push((line, row));
             }
-            symmetry.lines[line].trains.push(id);
-            symmetry.members.push((line, offset));
+            let Line { trains, tokens, .. } = &mut symmetry.lines[line];
+            let first = tokens.len();
+            trains.push(id);
+            tokens.extend(net.tokens_of(id).take(own));
+            symmetry.members.push(Member {
+                line,
+                offset,
+                first,
+            });
         }
         for line in &mut symmetry.lines {
             line.is_ring &= line.trains.len() > 1;
@@ -165,14 +192,34 @@ impl Symmetry {
         places.any(|place| self.is_shared(place) && self.is_exclusive(place))
     }
 
-    /// Says whether the train circles on a ring where no train like it could overtake.
-    fn is_on_ring(&self, net: &Net, train: TrainId) -> bool {
+    /// Returns the length of the train's lead-in, if it circles on a ring where no train like it could
+    /// overtake. For that, each position of the lead-in must keep the others off the same front as the
+    /// position of the ring whose place it takes.
+    fn lead_in_to_ring(&self, net: &Net, train: TrainId) -> Option<usize> {
         let train = net.train(train);
-        train.cyclic && train.is_linear() && train.positions().all(|at| self.keeps_others_out(at))
+        let lead_in = train.lead_in().filter(|_| train.cyclic)?;
+        let length = train.position_count() - lead_in;
+        let held_front = |position: usize| {
+            let at = train.position(position);
+            let is_held = |&front: &EndpointId| at.tokens(Place::Endpoint(front)) > 0;
+            (at.front.filter(is_held)).filter(|&it| self.keeps_others_out(&Position::on(it)))
+        };
+        let stands_in = |position: usize| {
+            let on_ring = position + (lead_in - position).next_multiple_of(length);
+            held_front(position).is_some() && held_front(position) == held_front(on_ring)
+        };
+        let keeps_order = train.positions().all(|at| self.keeps_others_out(at));
+        (keeps_order && (0..lead_in).all(stands_in)).then_some(lead_in)
     }
 
-    fn behaviour(&self, net: &Net, token: Token, colour: impl Fn(MoveId) -> u32) -> Behaviour {
-        let length = net.train(token.train).position_count();
+    fn behaviour(
+        &self,
+        net: &Net,
+        token: Token,
+        lead_in: usize,
+        colour: impl Fn(MoveId) -> u32,
+    ) -> Behaviour {
+        let length = net.train(token.train).position_count() - lead_in;
         let describe = |id: MoveId| {
             let step = net.step(id);
             let needs = step
@@ -187,30 +234,50 @@ impl Symmetry {
             )
         };
         let claims = net.position(token).claims.iter().copied();
+        let is_noticed = |&it: &EndpointId| lead_in > 0 && self.is_shared(Place::Endpoint(it));
         Behaviour {
+            front: net.position(token).front.filter(is_noticed),
             claims: claims.filter(|claim| self.is_shared(claim.place)).collect(),
             moves: net.moves_from(token).map(describe).collect(),
         }
     }
 
-    /// Returns the index of the token's line, and the token's position on that line.
-    pub(crate) fn on_line(&self, token: Token) -> (usize, usize) {
-        let (line, offset) = self.members[token.train.index()];
-        (line, (token.position + offset) % self.lines[line].length)
+    pub(super) fn line(&self, train: TrainId) -> &Line {
+        &self.lines[self.members[train.index()].line]
     }
 
-    /// Returns the token of `train` at the position `on_line` of its line. This is the inverse of
-    /// [`on_line`](Self::on_line).
-    pub(crate) fn token(&self, train: TrainId, on_line: usize) -> Token {
-        let (line, offset) = self.members[train.index()];
-        let length = self.lines[line].length;
-        let position = (on_line + length - offset) % length;
-        Token { train, position }
+    /// Says how far along the common positions of its line a token is, counted from the first of them
+    /// in the line's first train. A lead-in counts as the stretch of the ring whose place it takes.
+    pub(super) fn phase(&self, token: Token) -> usize {
+        let (line, offset) = (
+            self.line(token.train),
+            self.members[token.train.index()].offset,
+        );
+        (token.position + offset + line.length - line.lead_in % line.length) % line.length
     }
 
-    /// Returns each train of the token's line, at the same position of that line.
+    /// Returns the index of the token's line, and the index there of the token that stands for it.
+    pub(super) fn on_line(&self, token: Token) -> (usize, usize) {
+        let Member { line, first, .. } = self.members[token.train.index()];
+        match self.lines[line].lead_in {
+            lead_in if token.position < lead_in => (line, first + token.position),
+            lead_in => (line, lead_in + self.phase(token)),
+        }
+    }
+
+    /// Returns `train` where `token` has another train of its line. Only its own train can be where a
+    /// token of a lead-in is.
+    pub(super) fn token(&self, train: TrainId, token: Token) -> Option<Token> {
+        let (line, offset) = (self.line(train), self.members[train.index()].offset);
+        if token.position < line.lead_in {
+            return (train == token.train).then_some(token);
+        }
+        let position = line.lead_in + (self.phase(token) + line.length - offset) % line.length;
+        Some(Token { train, position })
+    }
+
+    /// Returns each train of the token's line that can be at the same position of that line.
     pub(crate) fn alike(&self, token: Token) -> impl Iterator<Item = Token> {
-        let (line, position) = self.on_line(token);
-        (self.lines[line].trains.iter()).map(move |&train| self.token(train, position))
+        (self.line(token.train).trains.iter()).filter_map(move |&train| self.token(train, token))
     }
 }
