@@ -177,3 +177,12 @@ fn prospect(NextMove { to, waits_for }: &NextMove) -> String {
         blockers => format!("waits for {}", listed(blockers.iter().map(blocker))),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn counts_of_any_length_line_up() {
+        let table = super::counts(&[("states", "9".repeat(60_000)), ("doomed", "0".to_owned())]);
+        assert!(table.lines().map(str::len).eq([80_009; 2]));
+    }
+}

@@ -8,6 +8,7 @@ mod file;
 mod format_2;
 mod general;
 mod naive_snapshot;
+mod parts;
 mod schedule;
 mod snapshot;
 mod synthesize;

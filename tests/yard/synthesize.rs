@@ -106,6 +106,24 @@ proptest! {
 }
 
 #[test]
+fn yards_side_by_side_lose_exactly_their_doomed_states() {
+    let mut yards = seeded_yards(1500, 3, 5);
+    yards.retain(|yard| matches!(NaiveSpace::of(yard).doomed[..], [false, ref rest @ ..] if rest.contains(&true)));
+    assert!(yards.len() > 40, "{} yards", yards.len());
+    for pair in yards.chunks_exact(2).take(30) {
+        assert!(assert_maximally_permissive(&RandomYard::side_by_side(pair)) >= 2);
+    }
+}
+
+#[test]
+fn a_term_for_trains_outside_leaves_out_those_of_other_parts() {
+    let yard = "train = [{ enters = true, mission = ['x', 'y', 'z'] }, { mission = ['b', 'y'] },
+        { enters = true, mission = ['p', 'q'] }]";
+    let text = mend(yard, &Selection::default()).unwrap().text;
+    assert!(text.contains("trains outside towards x"), "{text}");
+}
+
+#[test]
 fn one_way_cyclic_and_mixed_yards_all_get_several_sections() {
     let kind = |yard: &RandomYard| {
         yard.trains
