@@ -83,7 +83,7 @@ pub(super) const STEPS_PER_BYTE: u64 = 1;
 /// Diagrams cope well with a few parts, and then give a run in which those take turns.
 pub(super) const TRIAL_OF_THE_WHOLE: u64 = 1 << 16;
 
-/// A system with more parts than this is never tried whole. Steps are no measure of that work, since
+/// A yard with more parts than this is never tried whole. Steps are no measure of that work, since
 /// the states and their counts grow longer with each part.
 pub(super) const FEW_PARTS: usize = 32;
 

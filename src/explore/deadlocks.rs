@@ -96,7 +96,7 @@ pub(super) fn findings_of_parts<S: TransitionSystem>(
 
 /// Calls `answer` with an explorer for each part, and with the table of steps that
 /// [`findings_of_parts`] takes. A system that does not fall apart is its own only part, and so is one
-/// with few parts that is soon answered whole.
+/// that is soon answered whole.
 fn by_parts<S: TransitionSystem, T>(
     whole: &mut Explorer<'_, S>,
     question: Question,
@@ -105,7 +105,7 @@ fn by_parts<S: TransitionSystem, T>(
 ) -> Result<T> {
     if context.engine().is_none() {
         let (parts, steps): (Vec<S>, Vec<Vec<StepId>>) = whole.system.parts().into_iter().unzip();
-        let splits = parts.len() > budgets::FEW_PARTS
+        let splits = whole.system.as_yard().is_some() && parts.len() > budgets::FEW_PARTS
             || !whole.is_small(question, context)?
                 && !parts.is_empty()
                 && !whole.answers_whole(question, context)?;
