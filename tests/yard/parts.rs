@@ -34,7 +34,7 @@ fn many_parts_get_the_answers_that_follow_from_each() {
             assert!((verdict.needed_trains.iter()).all(|&it| part_of(it as usize) == blamed));
             let own = end.unwrap().into_iter().enumerate();
             let own = Vec::from_iter(own.filter(|it| part_of(it.0) == blamed).map(|it| it.1));
-            assert!(spaces[blamed].doomed_states().contains(&own));
+            assert!(!spaces[blamed].safe_states().contains(&own));
             assert_eq!(verdict.avoidable, Some(true));
         }
         let yard = Yard::parse(&whole.toml(), "parts.toml").unwrap();
