@@ -1,20 +1,22 @@
 //! Finds the trains that can finish while all others stand still, and are then in nobody's way.
 //!
-//! Letting such a train go first never spoils a run, so the search does it without branching.
+//! Letting such a train go first never spoils a run, so the search does it without branching. Nor does a
+//! move spoil a run if it is its train's only one, and takes nothing that another train could get to first.
 
 use bitvec::vec::BitVec;
 use foldhash::HashMap;
-use petgraph::graph::NodeIndex;
 
-use crate::graph::BreadthFirst;
-use crate::net::{MoveId, Net, Place, Simulation, Token, TrainId};
+use crate::graph::{Adjacency, BreadthFirst};
+use crate::net::{Move, MoveId, Net, Place, Simulation, Token, TrainId};
 
 pub(super) struct Alone<'n> {
     net: &'n Net,
     /// For each place, these are the trains that may have to wait for room in it.
     users: Vec<Vec<TrainId>>,
-    /// This caches the results of [`needs_ahead`].
+    /// This caches the positions from which a train can still come to need room in a place.
     ahead: HashMap<(TrainId, Place), BitVec>,
+    /// This caches the positions from which a train can get to a place before a move takes it.
+    rivals: HashMap<(TrainId, MoveId), BitVec>,
 }
 
 impl<'n> Alone<'n> {
@@ -31,8 +33,41 @@ impl<'n> Alone<'n> {
                 }
             }
         }
-        let ahead = HashMap::default();
-        Self { net, users, ahead }
+        let (ahead, rivals) = (HashMap::default(), HashMap::default());
+        Self {
+            net,
+            users,
+            ahead,
+            rivals,
+        }
+    }
+
+    /// Says whether the move `id`, which is allowed in `state`, may as well be the first of any run that
+    /// gets `group` through. Its train must make it some time, and until then no other can get past
+    /// that train to a place that the move takes.
+    pub(super) fn costs_nothing(
+        &mut self,
+        id: MoveId,
+        state: &Simulation<'n>,
+        group: &[TrainId],
+    ) -> bool {
+        let (net, step) = (self.net, self.net.step(id));
+        let standing = net.position(step.source());
+        let room = |place| i64::from(net.capacity(place)) - i64::from(standing.tokens(place));
+        let gets_past = |other: &Move| other.needs.iter().all(|&(place, need)| need <= room(place));
+        let competes = |other: &Move| other.needs.iter().any(|need| step.change(need.0) > 0);
+        let mut others = group.iter().filter(|&&other| other != step.train);
+        net.moves_from(step.source()).len() == 1
+            && others.all(|&other| {
+                let rivals = (self.rivals.entry((other, id)))
+                    .or_insert_with(|| leading_to(net, other, competes, gets_past));
+                !rivals[state.marking().token(other).position]
+            })
+    }
+
+    /// Returns roughly the memory that the cache of rivals takes.
+    pub(super) fn bytes(&self) -> u64 {
+        self.rivals.capacity() as u64 * 80
     }
 
     /// Lets each train finish that can do so alone, until there is none left, and appends their
@@ -105,9 +140,10 @@ impl<'n> Alone<'n> {
         net.position(end).claims.iter().all(|claim| {
             let users = self.users[net.place_index(claim.place)].iter();
             let mut others = users.filter(|&&other| other != end.train && present[other.index()]);
+            let needs = |step: &Move| step.needs.iter().any(|need| need.0 == claim.place);
             others.all(|&other| {
                 let ahead = (self.ahead.entry((other, claim.place)))
-                    .or_insert_with(|| needs_ahead(net, other, claim.place));
+                    .or_insert_with(|| leading_to(net, other, needs, |_| true));
                 !ahead[state.marking().token(other).position]
             })
         })
@@ -126,19 +162,26 @@ fn reach(net: &Net, state: &Simulation<'_>, train: TrainId) -> BreadthFirst<u32>
     })
 }
 
-/// Marks the positions from which `train` can still come to a move that needs room in `place`.
-fn needs_ahead(net: &Net, train: TrainId, place: Place) -> BitVec {
+/// Marks the positions from which `train` can come to make a move that `is_goal`, by moves that are all
+/// open.
+fn leading_to(
+    net: &Net,
+    train: TrainId,
+    is_goal: impl Fn(&Move) -> bool,
+    is_open: impl Fn(&Move) -> bool,
+) -> BitVec {
     let mission = &net.train(train).mission;
-    let steps = net.moves_of(train).map(|id| net.step(id));
-    let needing = steps.filter(|step| step.needs.iter().any(|need| need.0 == place));
+    let open = net
+        .moves_of(train)
+        .map(|id| net.step(id))
+        .filter(|step| is_open(step));
+    let backwards = Vec::from_iter(open.clone().map(|step| (step.to as u32, step.from as u32)));
+    let backwards = Adjacency::from_pairs(mission.node_count(), backwards.iter().copied());
     let search = BreadthFirst::search(
         mission.node_count(),
-        needing.map(|step| step.from as u32),
-        |position| {
-            let before =
-                mission.neighbors_directed(NodeIndex::new(position as usize), petgraph::Incoming);
-            before.map(|id| id.index() as u32)
-        },
+        open.filter(|step| is_goal(step))
+            .map(|step| step.from as u32),
+        |position| backwards.successors(position),
     );
     (0..mission.node_count() as u32)
         .map(|position| search.has_reached(position))

@@ -53,7 +53,7 @@ impl<'n> Planner<'n> {
         self.context.advance(self.work - self.reported);
         self.reported = self.work;
         (self.context).require(
-            bytes + self.lost.bytes() + 200 * self.suspects.len() as u64,
+            bytes + self.lost.bytes() + self.alone.bytes() + 200 * self.suspects.len() as u64,
             || "the search for a schedule".to_owned(),
         )
     }

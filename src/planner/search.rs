@@ -29,6 +29,9 @@ const LARGEST_SHRUNK: usize = 24;
 /// This is the work that may go into showing that one train is not needed in a new lost group.
 const SHRINK_ALLOWANCE: u64 = 300;
 
+/// A move, with the number of the open state that it leaves.
+type Departure = (u32, MoveId);
+
 pub(super) struct RunSearch<'p, 'n> {
     planner: &'p mut Planner<'n>,
     net: &'n Net,
@@ -124,7 +127,7 @@ impl<'p, 'n> RunSearch<'p, 'n> {
 
     /// Returns an allowed move of the top component's group that has not been tried, and the state
     /// that it starts from. The simulation is then in that state.
-    fn next_move(&mut self) -> Option<(u32, MoveId)> {
+    fn next_move(&mut self) -> Option<Departure> {
         let mut current = None;
         while let Some(&from) = self.open.top().pending.last() {
             if current.replace(from) != Some(from) {
@@ -193,11 +196,11 @@ impl<'p, 'n> RunSearch<'p, 'n> {
 
     /// Opens the simulation's state, which the moves of `arrival` have reached from `parent`.
     fn enter(&mut self, parent: u32, mut arrival: Vec<MoveId>) -> Option<Plan> {
-        let mover = arrival.first().map(|&id| self.net.step(id).train);
+        let last = arrival.first().map(|&id| (parent, id));
         let position =
             |train: TrainId| self.present[train.index()].then(|| self.token(train).position);
         if let Some(group) = self.planner.lost.find(position) {
-            return self.back_up(mover, group);
+            return self.back_up(last, group);
         }
         self.run_out(&mut arrival);
 
@@ -292,18 +295,16 @@ impl<'p, 'n> RunSearch<'p, 'n> {
         if self.shrinks && group.len() <= LARGEST_SHRUNK {
             self.planner.suspect(&group);
         }
-        let mover = self.drop_top(&group, true);
-        Ok(self.back_up(mover, group))
+        let last = self.drop_top(&group, true);
+        Ok(self.back_up(last, group))
     }
 
-    /// Removes the top component. Returns the train whose move led into it, unless it is the start's.
+    /// Removes the top component. Returns the move that led into it, unless it is the start's.
     /// The trains in `lost` are lost in all its states, and that is recorded if it `is_new`.
-    fn drop_top(&mut self, lost: &[TrainId], is_new: bool) -> Option<TrainId> {
+    fn drop_top(&mut self, lost: &[TrainId], is_new: bool) -> Option<Departure> {
         let first = self.open.components.pop()?.first;
-        let mover = self.open.states[first as usize]
-            .arrival
-            .first()
-            .map(|&id| self.net.step(id).train);
+        let entry = &self.open.states[first as usize];
+        let last = entry.arrival.first().map(|&id| (entry.parent, id));
         while self.open.states.len() > first as usize {
             if is_new {
                 self.go_to(self.open.states.len() as u32 - 1);
@@ -313,22 +314,32 @@ impl<'p, 'n> RunSearch<'p, 'n> {
             }
             self.open.ids.remove(&self.open.states.pop()?.positions);
         }
-        mover.filter(|_| first > 0)
+        last.filter(|_| first > 0)
     }
 
-    /// Backtracks after a move of `mover` from the top component has led to a state in which
-    /// `group` is lost. If the mover is not in the group, the group was lost before that move too,
-    /// so the component is dropped, and so on downwards. There is no mover if the lost state is the
-    /// start.
-    fn back_up(&mut self, mut mover: Option<TrainId>, group: Vec<TrainId>) -> Option<Plan> {
-        while let Some(train) = mover {
-            if group.contains(&train) {
+    /// Backtracks after the `last` move from the top component has led to a state in which `group` is
+    /// lost. If the mover is not in the group, or the move cost nothing, the group was lost before that
+    /// move too. The component is then dropped, and so on downwards. There is no move if the lost state
+    /// is the start.
+    fn back_up(&mut self, mut last: Option<Departure>, group: Vec<TrainId>) -> Option<Plan> {
+        while let Some((from, id)) = last {
+            let train = self.net.step(id).train;
+            let is_member = group.contains(&train);
+            // The trains of a full ring would otherwise close up in every order. One-way trains are
+            // spared the test, since `run_out` takes those that only follow each other.
+            let cost_nothing = is_member && self.net.train(train).cyclic && {
+                self.go_to(from);
+                self.planner
+                    .alone
+                    .costs_nothing(id, &self.simulation, &group)
+            };
+            if is_member && !cost_nothing {
                 self.open.widen(&group);
                 return None;
             }
             // A group that is lost in one state of a component is lost in all, since it can reach them.
-            let is_new = self.open.top().first as usize + 1 < self.open.states.len();
-            mover = self.drop_top(&group, is_new);
+            let is_new = is_member || self.open.top().first as usize + 1 < self.open.states.len();
+            last = self.drop_top(&group, is_new);
         }
         Some(Plan::Lost(group))
     }

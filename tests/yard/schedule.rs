@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::json;
 use yardnet::{Context, Move, Schedule, schedule};
 
-use crate::support::general_yard::{GeneralTrain, GeneralYard, general_yards};
+use crate::support::general_yard::{GeneralTrain, GeneralYard, general_yards, long_rings};
 use crate::support::naive_search::NaiveSpace;
 use crate::support::random_yard::seeded_yards;
 use crate::support::{self, stdout, yardnet};
@@ -43,7 +43,7 @@ fn assert_minimal(group: &[u32], is_doomed: impl Fn(&[usize]) -> bool) {
 #[test]
 fn general_yards_get_a_run_or_a_minimal_group() {
     let (mut runs, mut large_groups) = (0, 0);
-    for yard in general_yards(600, 4) {
+    for yard in general_yards(600, 4).chain(long_rings(150)) {
         let found = scheduled(&yard.toml());
         match &found.stuck {
             None => assert_gets_through(&yard, &found),
@@ -54,7 +54,7 @@ fn general_yards_get_a_run_or_a_minimal_group() {
         large_groups += usize::from(found.stuck.is_some_and(|group| group.trains.len() > 2));
     }
     assert!(
-        (150..550).contains(&runs) && large_groups >= 3,
+        (150..700).contains(&runs) && large_groups >= 3,
         "{runs} runs, {large_groups} groups"
     );
 }
