@@ -8,14 +8,14 @@ use proptest::prelude::*;
 use super::deadlocks::{findings_of_parts, holds};
 use super::grid::FilledGrid;
 use super::{
-    Classification, Explorer, LabelDetail, Question, States, StepId, Symmetry, TransitionSystem,
-    findings,
+    Classification, Explorer, LabelDetail, Question, StateSpace, States, StepId, SymbolicStates,
+    Symmetry, TransitionSystem, findings,
 };
 use crate::base::{Context, EngineKind};
 use crate::lts::{Lts, StateId};
-use crate::net::{Monitor, MoveId, Net, Simulation};
+use crate::net::{Marking, Monitor, MoveId, Net, Simulation};
 use crate::petri::{ArcKind, PetriNet, PetriNetBuilder, TransitionId};
-use crate::support::general_yard::general_yards;
+use crate::support::general_yard::{general_yards, long_rings};
 use crate::support::naive_search::{NaiveSpace, State, step};
 use crate::support::random_yard::{RandomYard, ring_yards, yards};
 use crate::support::seed::seeded;
@@ -201,6 +201,39 @@ proptest! {
             assert_sets(&explorer.classify(1, &forced).unwrap(), &naive, &monitor);
         }
     }
+}
+
+#[test]
+fn each_encoded_state_of_a_ring_of_long_trains_names_a_reachable_marking() {
+    let (context, mut merged) = (Context::default().with_engine(EngineKind::Symbolic), 0);
+    for yard in long_rings(200) {
+        let net = yard.net();
+        let (mut reachable, mut open) = (BTreeSet::new(), vec![Simulation::new(&net)]);
+        while let Some(state) = open.pop() {
+            if reachable.insert(state.marking().clone()) {
+                for id in net.train_ids().flat_map(|train| state.allowed(train)) {
+                    open.push_mut(state.clone()).fire(id);
+                }
+            }
+        }
+        let mut explorer = Explorer::new(&net);
+        let Ok(StateSpace::Symbolic(space)) = explorer.explore(Question::Counts, &context) else {
+            panic!("the symbolic engine was asked for");
+        };
+        let sets = &mut space.diagrams().sets;
+        let encoded = sets.diagram(&sets.states()).unwrap().sample(usize::MAX);
+        for state in &encoded {
+            let positions = space.parameters(state, &context).unwrap().into_iter();
+            let positions = positions.map(|it| it as usize).collect();
+            assert!(
+                reachable.contains(&Marking { positions }),
+                "{}",
+                yard.toml()
+            );
+        }
+        merged += usize::from(encoded.len() < reachable.len());
+    }
+    assert!(merged > 50, "only {merged} rings had trains that run alike");
 }
 
 /// Compares the product of the parts with a listing of the whole, and says whether there are parts.
