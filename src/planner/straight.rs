@@ -36,7 +36,7 @@ pub(super) fn straight_run(
         }
         let cyclic = left.iter_mut().zip(&ways).filter(|it| it.1.cycle > 0);
         cyclic.for_each(|(left, _)| *left += further + 1);
-        further += further + 1;
+        further = 2 * further + 1;
     }
     let cycle_start = Some(steps.len());
     let mut left = Vec::from_iter(ways.iter().map(|way| way.cycle));

@@ -86,7 +86,7 @@ impl Symmetry {
         let mut behaviours: HashMap<Behaviour, u32> = HashMap::new();
         // The rows of two trains on one ring are rotations of each other. So the key of a line is
         // its sorted row, which is the same for every rotation.
-        let mut lines: HashMap<(Option<usize>, Row), Vec<(usize, Row)>> = HashMap::new();
+        let mut lines: HashMap<_, Vec<(usize, Row)>> = HashMap::new();
         for id in net.train_ids() {
             let (train, to_ring) = (net.train(id), symmetry.lead_in_to_ring(net, id));
             let (is_ring, lead_in) = (to_ring.is_some(), to_ring.unwrap_or(0));
