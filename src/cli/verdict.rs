@@ -33,8 +33,10 @@ pub(super) fn counts(rows: &[(&str, impl Display)]) -> String {
         .max()
         .unwrap_or(0);
     let names = rows.iter().map(|row| row.0.len()).max().unwrap_or(0);
+    // A count may be longer than the widest padding that `format!` takes.
+    let padded = |count: String| " ".repeat(width - count.len()) + &count;
     rows.iter()
-        .map(|(name, count)| format!("  {name:<names$}  {:>width$}\n", grouped(count)))
+        .map(|(name, count)| format!("  {name:<names$}  {}\n", padded(grouped(count))))
         .collect()
 }
 
@@ -173,5 +175,14 @@ fn prospect(NextMove { to, waits_for }: &NextMove) -> String {
         [] if to.is_outside() => "can leave".to_owned(),
         [] => format!("can move to {to}"),
         blockers => format!("waits for {}", listed(blockers.iter().map(blocker))),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn counts_of_any_length_line_up() {
+        let table = super::counts(&[("states", "9".repeat(60_000)), ("doomed", "0".to_owned())]);
+        assert!(table.lines().map(str::len).eq([80_009; 2]));
     }
 }
