@@ -3,6 +3,10 @@
 //! [`stress`] gives the picture its shape. Annealing then moves single nodes, for short and level
 //! edges that cross little and pass through no node.
 
+use std::cmp::Reverse;
+
+use petgraph::unionfind::UnionFind;
+
 use super::geometry::{Point, Rect, cross, point};
 use super::random::Random;
 use super::stress;
@@ -30,8 +34,47 @@ struct Lattice<'g> {
 }
 
 /// Returns distinct points with whole coordinates for `count` nodes. The node `first` is towards
-/// the top left. The work grows with the square of the graph's size.
-pub(crate) fn on_lattice(count: usize, mut edges: Vec<[usize; 2]>, first: usize) -> Vec<Point> {
+/// the top left of its part. The work grows with the square of the graph's size.
+///
+/// Nothing in the annealing would hold together the parts that no edge joins. So each is laid out alone,
+/// and they are set in rows, the largest first.
+pub(crate) fn on_lattice(count: usize, edges: &[[usize; 2]], first: usize) -> Vec<Point> {
+    let mut joined = UnionFind::new(count);
+    edges
+        .iter()
+        .for_each(|&[one, other]| _ = joined.union(one, other));
+    let mut nodes = Vec::from_iter(0..count);
+    nodes.sort_by_key(|&node| joined.find(node));
+    let laid_out = |part: &[usize]| {
+        let own = |node: usize| part.binary_search(&node).ok();
+        let edges = edges
+            .iter()
+            .filter_map(|&[one, other]| Some([own(one)?, own(other)?]));
+        let points = connected(part.len(), edges.collect(), own(first).unwrap_or(0));
+        let size = Rect::holding(points.iter().copied()).size() + point(1.0, 1.0);
+        (part.to_vec(), points, size)
+    };
+    let mut parts = Vec::from_iter(
+        nodes
+            .chunk_by(|&one, &other| joined.equiv(one, other))
+            .map(laid_out),
+    );
+    parts.sort_by_key(|part| Reverse(part.0.len()));
+    let area: f64 = parts.iter().map(|part| part.2.x * part.2.y).sum();
+    let width = (parts.iter().map(|part| part.2.x)).fold((2.0 * area).sqrt(), f64::max);
+    let (mut all, mut corner, mut bottom) = (vec![Point::default(); count], Point::default(), 0.0);
+    for (nodes, points, size) in parts {
+        if corner.x + size.x > width {
+            corner = point(0.0, bottom);
+        }
+        (nodes.into_iter().zip(points)).for_each(|(node, at)| all[node] = corner + at);
+        (corner.x, bottom) = (corner.x + size.x, f64::max(bottom, corner.y + size.y));
+    }
+    all
+}
+
+/// Lays out a connected graph, with its top left corner at the origin.
+fn connected(count: usize, mut edges: Vec<[usize; 2]>, first: usize) -> Vec<Point> {
     edges.iter_mut().for_each(|edge| edge.sort_unstable());
     edges.sort_unstable();
     edges.dedup();

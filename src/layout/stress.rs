@@ -1,4 +1,4 @@
-//! Spreads the nodes of any graph, so that their distances in the plane follow those in the graph.
+//! Spreads the nodes of a connected graph, so that their distances in the plane follow those in the graph.
 //!
 //! This is stress minimisation by stochastic gradient descent: each pair of nodes in turn is moved
 //! towards its proper distance, by steps that shrink from round to round.
@@ -37,15 +37,13 @@ fn distances(graph: &Adjacency<u32>) -> Vec<([usize; 2], f64)> {
     let (count, mut pairs) = (graph.node_count(), Vec::new());
     for start in 0..count {
         let search = BreadthFirst::search(count, [start as u32], |node| graph.successors(node));
-        let mut row = vec![None; count];
+        let mut row = vec![0.0; count];
         for (distance, level) in search.levels().enumerate() {
             for &node in level {
-                row[node as usize] = Some(distance as f64);
+                row[node as usize] = distance as f64;
             }
         }
-        // Parts that no edge joins keep far enough apart not to mingle.
-        let apart = (count as f64).sqrt() + 1.0;
-        pairs.extend((0..start).map(|node| ([start, node], row[node].unwrap_or(apart))));
+        pairs.extend((0..start).map(|node| ([start, node], row[node])));
     }
     pairs
 }

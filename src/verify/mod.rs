@@ -50,7 +50,7 @@ pub struct Verifier<'m> {
 
 /// One kind of model, with what is known of its states.
 trait Checker {
-    /// Makes each later run come with its steps, where that costs memory and is not the rule.
+    /// Asks for later runs to come with the steps that a page replays. Most checkers give those anyway.
     fn keep_steps(&mut self) {}
 
     /// Fails if a state predicate of one of `formulas` has no meaning in the model. It explores nothing.

@@ -93,6 +93,9 @@ test("Back and Next step through the user's own moves, and Undo gets them back a
   }
   for (const button of ["#undo", "#back"]) await page.click(button);
   assert.match(await status(), /^Move 1 of/);
+  // One step too many goes back into the run, and that must not lose the moves either.
+  for (const button of ["#back", "#undo"]) await page.click(button);
+  assert.equal(await status(), second);
 });
 
 test("the page of a formula shows it, numbers the trains, and says when there is no run", async () => {

@@ -97,6 +97,13 @@ test("a lasso comes back to the marking where its cycle starts", async () => {
   assert.deepEqual(await marking(), before);
 });
 
+test("a formula's run that ends in a deadlock still gives the verdict", async () => {
+  await verify([UZAM, "EF deadlock"]);
+  await page.keyboard.press("End");
+  assert.match(await status(), /Deadlock: no transition can fire\. .* holds/);
+  assert.equal(await count("#status.good"), 1);
+});
+
 test("a run is replayed by its transitions, even where names are shared or labels hidden", async () => {
   const net = netOf(`<place id="a" initialMarking="1"/><place id="b"/><place id="c"/><transition id="t" name="go"/><transition id="u" name="go"/>
     <transition id="loop"/><arc source="a" target="t"/><arc source="t" target="b"/><arc source="a" target="u"/><arc source="u" target="c"/>

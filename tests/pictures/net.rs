@@ -193,6 +193,45 @@ fn an_automatic_layout_is_compact_and_has_few_crossings() {
 }
 
 #[test]
+fn parts_that_no_arc_joins_stay_together() {
+    let pair = |it| {
+        place(&format!("p{it}"), 1) + &transition(&format!("t{it}"), &[&format!("p{it}")], &[])
+    };
+    let alone = (0..6).map(|it| place(&format!("q{it}"), 0));
+    let Drawing { nodes, .. } =
+        Drawing::of_page(&file(&String::from_iter((0..3).map(pair).chain(alone))));
+    assert_apart(&nodes, "parts");
+    assert!(
+        nodes
+            .iter()
+            .all(|it| it.centre[0] < 700.0 && it.centre[1] < 500.0),
+        "{nodes:?}"
+    );
+}
+
+#[test]
+fn coloured_arcs_with_no_text_are_not_taken_for_a_read_arc() {
+    let net = kept("pictures/nets/table.pnml");
+    let mut parts = net.split("<hlinscription><text>");
+    let mut bare = parts.next().unwrap().to_owned();
+    parts.for_each(|it| bare += &format!("<hlinscription>{}", it.split_once("</text>").unwrap().1));
+    assert!(bare.len() < net.len());
+    assert_eq!(
+        Drawing::of_page(&bare).arcs.len(),
+        net.matches("<arc ").count()
+    );
+}
+
+#[test]
+fn a_run_that_piles_up_tokens_goes_round_once() {
+    let places = place("a", 1) + &place("b", 0) + &place("heap", 0);
+    let net =
+        places + &transition("start", &["a"], &["b"]) + &transition("grow", &["b"], &["b", "heap"]);
+    let (_, page) = report::token_game(&model(&file(&net)), &Context::default()).unwrap();
+    assert!(page.contains("A run that piles up tokens, of 2 steps"));
+}
+
+#[test]
 fn the_editors_layout_is_kept() {
     let centres =
         |net: &str| Vec::from_iter(Drawing::of_page(net).nodes.iter().map(|it| it.centre));

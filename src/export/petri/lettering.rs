@@ -62,7 +62,9 @@ fn least_scale(points: &[Point]) -> f64 {
     };
     let mut distances: Vec<f64> = points.iter().map(nearest).collect();
     distances.sort_by(f64::total_cmp);
-    (distances.get(points.len() / 2)).map_or(1.0, |median| (50.0 / median).max(1.0))
+    // A few close nodes must not blow a wide picture up beyond any use.
+    let most = 10_000.0 / Rect::holding(points.iter().copied()).size().length();
+    (distances.get(points.len() / 2)).map_or(1.0, |median| (50.0 / median).min(most).max(1.0))
 }
 
 /// Draws the picture at one scale. Returns the share of the labels that find no clear spot nearby, by weight.

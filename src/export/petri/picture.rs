@@ -152,7 +152,8 @@ impl<'m> Picture<'m> {
     }
 
     /// Adds every arc of the net, with the `inscription` that it has, or else any weight other than 1.
-    /// Two arcs that take and give the same are drawn as one, unless the editor has drawn them apart.
+    /// Two arcs that take and give the same are drawn as one, unless the editor has drawn them apart. Texts
+    /// that are cut short may only look the same.
     pub(crate) fn join_inscribed(
         &mut self,
         inscription: impl Fn(TransitionId, PlaceId, ArcKind) -> Option<String>,
@@ -167,6 +168,7 @@ impl<'m> Picture<'m> {
                 let is_bent = |flow| self.model.bends.contains_key(&(id, link.place, kind(flow)));
                 if let [(Flow::Take, taken), (Flow::Give, given), ..] = &arcs[..]
                     && taken == given
+                    && !taken.as_ref().is_some_and(|it| it.contains('…'))
                     && !(is_bent(Flow::Take) || is_bent(Flow::Give))
                 {
                     arcs.remove(1);

@@ -94,6 +94,6 @@ fn automatic(model: &PtNet) -> Vec<Point> {
     }
     let edges = arcs.iter().map(|&(from, to)| [from as usize, to as usize]);
     let first = search.order().first().map_or(0, |&node| node as usize);
-    let points = on_lattice(count, edges.collect(), first).into_iter();
+    let points = on_lattice(count, &Vec::from_iter(edges), first).into_iter();
     points.map(|at| point(at.x * PITCH, at.y * ROW)).collect()
 }

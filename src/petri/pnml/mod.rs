@@ -93,7 +93,9 @@ fn outline(declared: &pages::DeclaredNet<'_>, model: &PtNet, context: &Context) 
         let id = TransitionId(each.transition.origin.0);
         (outline.guards).extend(text(each.element, "condition").map(|guard| (id, guard)));
         for arc in declared.arcs_of(each.transition.origin) {
-            if let Some(inscription) = text(arc.element, "hlinscription") {
+            if arc.element.child("hlinscription").is_some() {
+                // The text is only a comment on the structure, and may be missing.
+                let inscription = text(arc.element, "hlinscription").unwrap_or("…".to_owned());
                 outline.inscribe((id, arc.place, arc.kind), &inscription);
             }
         }

@@ -1,4 +1,4 @@
-//! The data that the page's script plays with. It is the `Net` of `script/net/rules.js`.
+//! The firing rule as data, which `script/net/rules.js` plays with.
 
 use hashbrown::HashMap;
 use serde::Serialize;

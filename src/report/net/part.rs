@@ -52,13 +52,18 @@ impl Part {
             drawn if drawn == wanted.len() => String::new(),
             drawn => format!("{} of ", grouped(drawn)),
         };
+        let shown = match part.transitions.len() {
+            0 => format!("No transition {which} can be drawn with all its places."),
+            _ => format!(
+                "This shows only {share}the {} {which}, with their places.",
+                counted(wanted.len(), "transition")
+            ),
+        };
         part.note = Some(format!(
-            "With {}, {} and {}, the net is past the {MOST_NODES} nodes or {MOST_LINKS} arcs that are drawn whole.\n\
-             This shows only {share}the {} {which}, with their places.",
+            "With {}, {} and {}, the net is past the {MOST_NODES} nodes or {MOST_LINKS} arcs that are drawn whole.\n{shown}",
             counted(places, "place"),
             counted(transitions, "transition"),
             counted(links, "arc"),
-            counted(wanted.len(), "transition"),
         ));
         part
     }

@@ -30,9 +30,18 @@ pub(in crate::report) fn findings(analysis: &Analysis) -> Findings {
         }
         (None, Some(proof)) => {
             sentences.push("A limited search found no deadlock.".to_owned());
+            // The search may go round many times before it sees the growth, and once is enough to watch.
+            let (mut steps, mut start) = (steps, proof.prefix.len());
+            while start < steps.len() && steps[..start].ends_with(&steps[start..]) {
+                let round = steps.split_off(start);
+                start -= round.len();
+            }
             let replay = (!steps.is_empty()).then(|| Replay {
-                title: format!("A run that piles up tokens, of {length}"),
-                cycle_start: Some(proof.prefix.len()),
+                title: format!(
+                    "A run that piles up tokens, of {}",
+                    counted(steps.len(), "step")
+                ),
+                cycle_start: Some(start),
                 ending: "These steps can be repeated for ever, and add tokens each time."
                     .to_owned(),
                 steps,

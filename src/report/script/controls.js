@@ -19,6 +19,7 @@ const MILLISECONDS_PER_MOVE = 700;
 const slider = /** @type {HTMLInputElement} */ (one("#slider"));
 const traceButtons = all("#trace button");
 const last = run.trace.length;
+const isOfFormula = all(".formula").length > 0;
 
 /** @type {Game} */
 let game;
@@ -44,7 +45,9 @@ export function update() {
   const moves = [...run.trace.slice(0, replayed), ...own];
   const isAtEnd = replayed === last && !own.length;
   const verdict = isAtEnd && run.ending !== null ? { text: run.ending, tone: run.holds ? "good" : "bad" } : undefined;
-  const end = game.show(moves, verdict);
+  let end = game.show(moves, verdict);
+  // A formula's run may end in a deadlock, which does not say what became of the formula.
+  if (verdict && end && isOfFormula && !end.text.includes(verdict.text)) end = { ...verdict, text: `${end.text} ${verdict.text}` };
   withdrawChoices();
   say([lastMove(moves), end?.text].join(" ").trim() || invitation(), end?.tone);
   slider.value = String(replayed);
@@ -84,7 +87,7 @@ function lastMove(moves) {
 
 /** @type {(count: number) => void} */
 function replayTo(count) {
-  if (own.length) dropped = { replayed, own };
+  if (own.length || ahead.length) dropped = { replayed, own: [...own, ...ahead.reverse()] };
   [replayed, own, ahead] = [Math.max(0, Math.min(last, count)), [], []];
   if (replayed === last) pause();
   update();

@@ -74,7 +74,8 @@ export function zoom(factor) {
 /** Copies the diagram as it is now into strips, each of which is still legible at the width of a sheet. */
 export function cutIntoStrips() {
   const [widest, overlap] = [Math.max(1200, 1.5 * height), 80];
-  const count = Math.ceil(width / widest);
+  // A drawing that is only a little too wide reads better shrunk than cut.
+  const count = width < 1.3 * widest ? 1 : Math.ceil(width / widest);
   const length = (width + overlap * (count - 1)) / count;
   for (let index = 0; index < count; index++) {
     const strip = one("#strips").appendChild(/** @type {HTMLElement} */ (diagram.cloneNode(true)));
