@@ -105,10 +105,11 @@ fn by_parts<S: TransitionSystem, T>(
 ) -> Result<T> {
     if context.engine().is_none() {
         let (parts, steps): (Vec<S>, Vec<Vec<StepId>>) = whole.system.parts().into_iter().unzip();
-        let splits = whole.system.as_yard().is_some() && parts.len() > budgets::FEW_PARTS
-            || !whole.is_small(question, context)?
+        let are_many = whole.system.as_yard().is_some() && parts.len() > budgets::FEW_PARTS;
+        let splits = are_many
+            || (!whole.is_small(question, context)?
                 && !parts.is_empty()
-                && !whole.answers_whole(question, context)?;
+                && !whole.answers_whole(question, context)?);
         let mut explorers: Vec<_> = parts.iter().map(Explorer::new).collect();
         match splits.then(|| answer(&mut explorers, &steps)) {
             // A part is unbounded. The user needs the proof of that in terms of the whole, if

@@ -9,7 +9,7 @@ use crate::net::{MoveId, Net, Simulation, Token, TrainId};
 /// The moves that a train makes by its first choices.
 struct Way {
     /// After this many, it has finished or has reached its cycle.
-    lead_in: usize,
+    prefix: usize,
     /// The cycle has this many. A one-way train has none.
     cycle: usize,
 }
@@ -23,8 +23,8 @@ pub(super) fn straight_run(
     let ways = trains.iter().map(|&it| way(net, state.marking().token(it)));
     let ways: Vec<Way> = ways.collect::<Option<_>>()?;
     let longest = ways.iter().map(|way| way.cycle).max().unwrap_or(0);
-    let mut left = Vec::from_iter(ways.iter().map(|way| way.lead_in));
-    // A cyclic train may have to go further than its lead-in, to let the others finish theirs.
+    let mut left = Vec::from_iter(ways.iter().map(|way| way.prefix));
+    // A cyclic train may have to go further than its prefix, to let the others finish theirs.
     let (mut steps, mut further) = (Vec::new(), 0);
     loop {
         drive(net, &mut state, trains, &mut left, &mut steps);
@@ -53,14 +53,14 @@ fn way(net: &Net, mut token: Token) -> Option<Way> {
     let train = net.train(token.train);
     let (mut reached_after, mut moves) = (vec![None; train.position_count()], 0);
     while let Some(id) = net.moves_from(token).next() {
-        if let Some(lead_in) = reached_after[token.position].replace(moves) {
-            let cycle = moves - lead_in;
-            return train.cyclic.then_some(Way { lead_in, cycle });
+        if let Some(prefix) = reached_after[token.position].replace(moves) {
+            let cycle = moves - prefix;
+            return train.cyclic.then_some(Way { prefix, cycle });
         }
         (token, moves) = (net.step(id).target(), moves + 1);
     }
-    let (lead_in, cycle) = (moves, 0);
-    (!train.cyclic).then_some(Way { lead_in, cycle })
+    let (prefix, cycle) = (moves, 0);
+    (!train.cyclic).then_some(Way { prefix, cycle })
 }
 
 /// Lets each of `trains` make as many as it can of the moves that it has `left`, and adds those to `run`.
@@ -110,8 +110,8 @@ mod tests {
                 continue;
             };
             let moves = Vec::from_iter(run.steps.iter().map(|&id| Move::new(&net, id)));
-            let (lead_in, cycle) = moves.split_at(run.cycle_start.unwrap());
-            let mut ends = yard.replay(yard.start(), lead_in).into_iter();
+            let (prefix, cycle) = moves.split_at(run.cycle_start.unwrap());
+            let mut ends = yard.replay(yard.start(), prefix).into_iter();
             assert!(
                 ends.any(
                     |it| yard.has_finished(&it) && yard.replay(it.clone(), cycle).contains(&it)

@@ -190,16 +190,12 @@ fn keep_endpoints(document: &mut DocumentMut, net: &Net) {
 fn add_sections(document: &mut DocumentMut, added: &[Added<'_>]) {
     let (mut trains, mut has_counts) = (tables(document, "train"), false);
     let mut new = Vec::new();
-    for added @ Added {
-        section,
-        part,
-        monitor,
-    } in added
-    {
+    for added in added {
+        let (section, part) = (&added.section, added.part);
         let mut table = Table::new();
         table["name"] = value(&section.name);
         table["limit"] = value(i64::from(section.limit));
-        match describe::endpoints(&part.net, monitor) {
+        match describe::endpoints(&part.net, &added.monitor) {
             Some(endpoints) => {
                 let values = endpoints
                     .iter()
@@ -221,14 +217,8 @@ fn add_sections(document: &mut DocumentMut, added: &[Added<'_>]) {
 /// Says in the tables of the `trains` what each counts in a section. Returns whether that took a `counts`
 /// row, which the first format lacks.
 fn add_rows(trains: &mut [&mut dyn TableLike], added: &Added<'_>) -> bool {
-    let (
-        Added {
-            section,
-            part,
-            monitor,
-        },
-        mut has_counts,
-    ) = (added, false);
+    let (section, part, monitor) = (&added.section, added.part, &added.monitor);
+    let mut has_counts = false;
     for ((id, train), row) in part
         .trains
         .iter()

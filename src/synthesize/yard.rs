@@ -13,11 +13,15 @@ use super::{Synthesis, describe, edit, local, quick_counts};
 use crate::base::{Context, Count, Result};
 use crate::explore::{Classification, Explorer, Symmetry};
 use crate::net::{EndpointId, Monitor, Net, Part, Place, Token};
+use crate::planner::is_possible;
 use crate::yard::{Selection, Yard};
 
 /// Weights have one digit, so that they can be reviewed. Where the sections are many they may have two,
 /// which saves about a quarter of them.
 const HEAVIEST: [u32; 2] = [9, 99];
+
+/// The planner may do this much work for each part, to see whether it is doomed from the start.
+const PLANNING: u64 = 100_000;
 
 /// The rules that have been found so far. None forbids a safe state.
 pub(super) struct Draft<'n> {
@@ -57,6 +61,18 @@ impl<'n> Draft<'n> {
         selection: &Selection,
         context: &Context,
     ) -> Result<Option<Synthesis>> {
+        // What is quick comes first for all parts, so that none waits for a hard one.
+        if self.parts.len() > 1 && is_possible(self.net, PLANNING, context)? == Some(false) {
+            return Ok(None);
+        }
+        for PartDraft {
+            part,
+            classes,
+            rules,
+        } in &mut self.parts
+        {
+            local::find_rules(&part.net, &Symmetry::of(&part.net), classes, rules, context)?;
+        }
         let (mut states, mut safe) = (Count::ONE, Count::ONE);
         for part in &mut self.parts {
             let Some(counts) = part.find(context)? else {
@@ -133,7 +149,6 @@ impl PartDraft<'_> {
     fn find(&mut self, context: &Context) -> Result<Option<[Count; 2]>> {
         let net: &Net = &self.part.net;
         let mut symmetry = Symmetry::of(net);
-        local::find_rules(net, &symmetry, &self.classes, &mut self.rules, context)?;
         let mut explorer = Explorer::new(net);
         explorer.set_symmetry(symmetry.clone());
         for detail in [Detail::UnderWay, Detail::Waiting, Detail::EachTrain] {

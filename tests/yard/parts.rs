@@ -45,3 +45,20 @@ fn many_parts_get_the_answers_that_follow_from_each() {
         assert_eq!(mended.exact_states_after.to_string(), safe.to_string());
     }
 }
+
+#[test]
+fn a_part_that_is_doomed_from_the_start_does_not_wait_for_a_hard_one() {
+    let head_on = "[[train]]\nmission = ['aa', 'bb']\n[[train]]\nmission = ['bb', 'aa']\n";
+    let yard = Yard::parse(
+        &[include_str!("branch12.toml"), head_on].concat(),
+        "two.toml",
+    )
+    .unwrap();
+    // The branch line alone needs far more memory than this.
+    let context = Context::default().with_max_memory(20 << 20);
+    assert!(
+        synthesize(&yard, &Selection::default(), &context)
+            .unwrap()
+            .is_none()
+    );
+}

@@ -142,15 +142,8 @@ impl<'n> Encoding<'n> {
     }
 
     fn add_line(&mut self, line: usize, last_values: &mut Vec<u32>) {
-        let (
-            net,
-            Line {
-                trains,
-                tokens,
-                length,
-                ..
-            },
-        ) = (self.net, &self.symmetry.lines[line]);
+        let (net, own) = (self.net, &self.symmetry.lines[line]);
+        let (trains, tokens, length) = (&own.trains, &own.tokens, &own.length);
         let record = |token: Token| {
             let position = net.position(token);
             let held = position
