@@ -4,7 +4,7 @@
 //! holds no such endpoint has a variable that counts the trains at it. A move then touches only
 //! variables that lie close together on the track.
 //!
-//! The values name a [line](Line) and never a train, so one state of the system
+//! The values name a [line](super::symmetry::Line) and never a train, so one state of the system
 //! stands for all the ways to put the line's trains at those positions. A line is a group of
 //! interchangeable trains.
 
@@ -13,7 +13,6 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::Symmetry;
-use super::symmetry::Line;
 use crate::base::Count;
 use crate::explore::symbolic::{
     Bound, Effect, Event, EventId, Potential, System, Update, VariableId, WeightedSum,
