@@ -4,6 +4,7 @@
 //! `-- schedule` stops after the dispatching snapshots.
 //! `-- contest` runs the large Petri nets instead, against GreatSPN.
 //! `-- questions` counts the contest's formulas that are answered instead, against TAPAAL.
+//! `-- synthesize` times the search for sections and monitors instead, against `check`.
 //! `-- compose` times parallel composition instead, against mCRL2 if that is on the PATH.
 //! `-- verify` times formulas instead, against mCRL2 if that is on the PATH.
 //! `-- refinement` times inclusion and failures refinement instead, against mCRL2's ltscompare.
